@@ -1,0 +1,25 @@
+"""The `borewatch` command."""
+
+import os
+import sys
+
+from django.core.management import execute_from_command_line
+
+from config.home import home_folder
+
+
+def isolate_demo() -> None:
+    """Give the demo a database of its own, and keep it from the real broker and mail server."""
+    os.environ["BOREWATCH_HOME"] = str(home_folder() / "demo")
+    os.environ["BOREWATCH_DEMO"] = "true"
+    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "BOREWATCH_URL"):
+        os.environ.pop(name, None)
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    # The matrices are small, and sections already run side by side: more BLAS threads only contend.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] == ["demo"]:
+        isolate_demo()
+    execute_from_command_line()

@@ -1,0 +1,1 @@
+"""Raising, resolving and acting on alerts."""

@@ -1,0 +1,1 @@
+"""Each module has ROUTES, a dict from a URL prefix to a viewset."""

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class PipelinesConfig(AppConfig):
+    name = "pipelines"
+    verbose_name = _("Pipelines")
+
+    def ready(self) -> None:
+        from pipelines.roles import sync_roles
+
+        post_migrate.connect(sync_roles, sender=self)

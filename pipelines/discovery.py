@@ -1,0 +1,10 @@
+"""Finds a package's modules, so that a feature joins by adding a file."""
+
+import pkgutil
+from importlib import import_module
+from types import ModuleType
+
+
+def modules_of(package: str) -> list[ModuleType]:
+    names = sorted(module.name for module in pkgutil.iter_modules(import_module(package).__path__))
+    return [import_module(f"{package}.{name}") for name in names]

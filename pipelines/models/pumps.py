@@ -1,0 +1,105 @@
+"""Stations, pump types and pump units."""
+
+from itertools import pairwise
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from pipelines.models.base import Input, code_field, figure, within
+from pipelines.models.plant import Line, Section, is_number_within
+
+FEWEST_CURVE_POINTS = 3
+CURVE_RANGES = {"flow_m3_h": (0, 100_000), "head_m": (0.1, 5000), "efficiency": (0, 1)}
+
+
+class Station(Input):
+    section = models.ForeignKey(Section, models.CASCADE, related_name="stations", verbose_name=_("section"))
+    code = code_field()
+    name = models.CharField(_("name"), max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = _("pump station")
+        verbose_name_plural = _("pump stations")
+        ordering = ["section_id", "code"]
+        constraints = [models.UniqueConstraint(fields=["section", "code"], name="station_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.section} / {self.code}"
+
+
+class PumpType(Input):
+    """A passport curve, as three lists of equal length."""
+
+    code = code_field(unique=True)
+    flow_m3_h = models.JSONField(_("flows, m³/h"), help_text=_("Rising, such as [4200, 7000, 9800]."))
+    head_m = models.JSONField(_("heads, m"))
+    efficiency = models.JSONField(_("efficiencies"), help_text=_("As fractions, such as [0.74, 0.88, 0.74]."))
+
+    class Meta:
+        verbose_name = _("pump type")
+        verbose_name_plural = _("pump types")
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def affected_section_ids(self) -> list[int]:
+        return list(PumpUnit.objects.filter(pump_type=self).values_list("section_id", flat=True))
+
+    def clean(self) -> None:
+        message = _("Give a list of at least %(count)d numbers from %(low)g to %(high)g.")
+        errors = {
+            field: message % {"count": FEWEST_CURVE_POINTS, "low": low, "high": high}
+            for field, (low, high) in CURVE_RANGES.items()
+            if not isinstance(points := getattr(self, field), list)
+            or len(points) < FEWEST_CURVE_POINTS
+            or not all(is_number_within(point, low, high) for point in points)
+        }
+        if errors:
+            raise ValidationError(errors)
+        if not len(self.flow_m3_h) == len(self.head_m) == len(self.efficiency):
+            raise ValidationError(_("The curve needs as many heads and efficiencies as flows."))
+        if any(later <= earlier for earlier, later in pairwise(self.flow_m3_h)):
+            raise ValidationError({"flow_m3_h": _("The flows must rise from point to point.")})
+
+
+class PumpUnit(Input):
+    section = models.ForeignKey(Section, models.CASCADE, related_name="units", verbose_name=_("section"))
+    code = code_field()
+    line = models.ForeignKey(Line, models.RESTRICT, related_name="units", verbose_name=_("line"))
+    station = models.ForeignKey(
+        Station, models.RESTRICT, null=True, blank=True, related_name="units", verbose_name=_("pump station")
+    )
+    pump_type = models.ForeignKey(
+        PumpType, models.PROTECT, null=True, blank=True, related_name="units", verbose_name=_("pump type")
+    )
+    motor_efficiency = figure(_("motor efficiency"), _("A fraction. Goes with a pump type."))
+    nominal_efficiency = figure(
+        _("nominal efficiency"), _("A fraction, for pump and motor together, where there is no curve.")
+    )
+
+    class Meta:
+        verbose_name = _("pump unit")
+        verbose_name_plural = _("pump units")
+        ordering = ["section_id", "code"]
+        constraints = [
+            models.UniqueConstraint(fields=["section", "code"], name="pumpunit_unique"),
+            within("motor_efficiency", 0.1, 1),
+            within("nominal_efficiency", 0.1, 1),
+            models.CheckConstraint(
+                condition=Q(pump_type__isnull=True)
+                | Q(motor_efficiency__isnull=False, nominal_efficiency__isnull=True),
+                name="pumpunit_one_passport",
+                violation_error_message=_(
+                    "Give a pump type with a motor efficiency, or one nominal efficiency."
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.section} / {self.code}"
+
+    def clean(self) -> None:
+        self.require_same_section("line", "station")

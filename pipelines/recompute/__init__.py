@@ -1,0 +1,1 @@
+"""Load one section, run the analytics, store its results."""

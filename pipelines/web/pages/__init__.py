@@ -1,0 +1,1 @@
+"""Each module has its views and their `urlpatterns`."""
