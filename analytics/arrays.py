@@ -1,0 +1,36 @@
+"""Small tools for arrays in which NaN stands for an unknown figure."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+# A number or an array of them. A formula returns the shape that it was given.
+Values = Any
+
+
+def ratio(numerator: Values, denominator: Values) -> Floats:
+    """The quotient, unknown where the denominator is not positive."""
+    return np.asarray(numerator / np.where(denominator > 0, denominator, np.nan))
+
+
+def sum_where(values: Floats, mask: Mask) -> Floats:
+    """Each row's sum over the chosen columns. One unknown term makes the sum unknown."""
+    return np.where(mask, values, 0.0).sum(axis=1)
+
+
+def first_reason(*cases: tuple[Mask, str]) -> NDArray[np.object_]:
+    """For each element, the code of the first case that holds, or an empty string."""
+    codes = np.array(["", *(str(code) for _, code in cases)], dtype=object)
+    return codes[np.select([mask for mask, _ in cases], range(1, len(codes)), 0)]
+
+
+def known(value: float | None) -> float | None:
+    """A plain float, or None in place of NaN and infinity."""
+    return float(value) if value is not None and np.isfinite(value) else None
+
+
+def or_nan(value: float | None) -> float:
+    return np.nan if value is None else value

@@ -1,0 +1,48 @@
+"""Efficiency of a section and of a pump unit, actual and by passport."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from analytics.arrays import Floats, Values, or_nan
+from analytics.hydraulics import lift_kwh
+from analytics.inputs import PumpCurve, UnitSpec
+
+
+def pump_head_m(total_head_m: Values, inlet_head_m: Values, outlet_head_m: Values) -> Values:
+    """The head that a section's own pumps give: ΔH − h′ + h″."""
+    return total_head_m - inlet_head_m + outlet_head_m
+
+
+def side_work_kwh(side_flow_t: Values, side_head_m: Values) -> Floats:
+    """The work handed over with a side delivery (+) or taken in with a receipt (−). None logged is none."""
+    return np.where(np.nan_to_num(side_flow_t) == 0, 0.0, lift_kwh(side_flow_t, side_head_m))
+
+
+@lru_cache(maxsize=256)
+def _spline(flows_m3_h: tuple[float, ...], values: tuple[float, ...]) -> CubicSpline:
+    # Not-a-knot ends reproduce the parabolas and cubics that passports are drawn from.
+    return CubicSpline(flows_m3_h, values, bc_type="not-a-knot", extrapolate=False)
+
+
+def curve_efficiency(curve: PumpCurve, flow_m3_h: Values) -> Floats:
+    """A pump's efficiency on a smooth curve through its passport points. NaN outside them."""
+    efficiency = _spline(tuple(curve.flow_m3_h), tuple(curve.efficiency))(flow_m3_h)
+    return np.where((efficiency > 0) & (efficiency <= 1), efficiency, np.nan)
+
+
+def curve_head_m(curve: PumpCurve, flow_m3_h: Values) -> Floats:
+    """A pump's head on a smooth curve through its passport points. NaN outside them."""
+    return _spline(tuple(curve.flow_m3_h), tuple(curve.head_m))(flow_m3_h)
+
+
+def has_passport(unit: UnitSpec) -> bool:
+    return (unit.motor_efficiency if unit.curve else unit.nominal_efficiency) is not None
+
+
+def passport_efficiency(unit: UnitSpec, flow_m3_s: Values) -> Floats:
+    """What pump and motor together should reach at a flow. NaN without a passport, or outside its curve."""
+    if unit.curve:
+        return curve_efficiency(unit.curve, np.asarray(flow_m3_s) * 3600) * or_nan(unit.motor_efficiency)
+    return np.full(np.shape(flow_m3_s), or_nan(unit.nominal_efficiency))

@@ -1,0 +1,140 @@
+"""A section's log as arrays with a row for each logged date and a column for each line or unit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.arrays import Floats, Mask, or_nan
+from analytics.efficiency import passport_efficiency, pump_head_m, side_work_kwh
+from analytics.hydraulics import lift_kwh, mass_t, pressure_head_m
+from analytics.inputs import ENERGY_VALUES, LINE_VALUES, PeriodKind, SectionLog, SectionSpec
+
+# A line that first appears this long after the log began was built later; any sooner, it was overlooked.
+LATE_COMMISSIONING = np.timedelta64(31, "D")
+
+
+@dataclass(frozen=True)
+class LogGrid:
+    """Columns follow `spec.lines` and `spec.units`. What was not logged is NaN."""
+
+    spec: SectionSpec
+    dates: NDArray[np.datetime64]
+    lines: dict[str, Floats]  # by the names in LINE_VALUES; friction head is filled in from pressures
+    units: dict[str, Floats]  # by the names in ENERGY_VALUES
+    total_kwh: Floats  # the section's own meter
+    line_cells: tuple[NDArray[np.intp], NDArray[np.intp]]  # where each row of the log's `lines` lies
+    unit_lines: NDArray[np.intp]  # each unit's line, as a column
+    missing: Mask  # a line in service that has no reading
+
+    @cached_property
+    def running(self) -> Mask:
+        return (self.lines["hours"] > 0) & (self.lines["flow_m3_s"] > 0)
+
+    @cached_property
+    def tonnes(self) -> Floats:
+        moved = mass_t(self.lines["flow_m3_s"], self.lines["density_kg_m3"], self.lines["hours"])
+        return np.where(self.running, moved, 0.0)
+
+    @cached_property
+    def pump_head_m(self) -> Floats:
+        return pump_head_m(
+            self.lines["total_head_m"], self.lines["inlet_head_m"], self.lines["outlet_head_m"]
+        )
+
+    @cached_property
+    def useful_kwh(self) -> Floats:
+        """The work that the section's pumps gave each line's oil."""
+        side_kwh = side_work_kwh(self.lines["side_flow_t"], self.lines["side_head_m"])
+        return lift_kwh(self.tonnes, self.pump_head_m) + side_kwh
+
+    @cached_property
+    def unit_running(self) -> Mask:
+        """A unit with zero hours, or on a stopped line, is idle even if its auxiliaries draw a little."""
+        line_stopped = (self.lines["hours"] == 0)[:, self.unit_lines]
+        return (self.units["energy_kwh"] > 0) & (self.units["hours"] != 0) & ~line_stopped
+
+    @cached_property
+    def unit_hours(self) -> Floats:
+        """A unit's own hours, or its line's where it logs none."""
+        hours = self.units["hours"]
+        return np.where(np.isnan(hours), self.lines["hours"][:, self.unit_lines], hours)
+
+    @cached_property
+    def passport(self) -> Floats:
+        """Each unit's passport efficiency. Units work in series, so each carries its line's whole flow."""
+        efficiency = np.empty(self.units["energy_kwh"].shape, order="F")
+        for column, unit in enumerate(self.spec.units):
+            efficiency[:, column] = passport_efficiency(
+                unit, self.lines["flow_m3_s"][:, self.unit_lines[column]]
+            )
+        return efficiency
+
+    def by_line(self, unit_values: Floats | Mask) -> Floats:
+        """Adds each line's units up."""
+        sums = np.zeros(self.running.shape, order="F")
+        for column, line in enumerate(self.unit_lines):
+            sums[:, line] += unit_values[:, column]
+        return sums
+
+
+def log_grid(log: SectionLog) -> LogGrid:
+    spec = log.spec
+    line_dates, energy_dates = (frame["date"].to_numpy("datetime64[ns]") for frame in (log.lines, log.energy))
+    dates = np.sort(pd.unique(np.concatenate([line_dates, energy_dates])))
+    line_codes = [line.code for line in spec.lines]
+    line_cells = (np.searchsorted(dates, line_dates), _columns(log.lines["line"], line_codes))
+    unit_codes = [*(unit.code for unit in spec.units), ""]
+    unit_cells = (np.searchsorted(dates, energy_dates), _columns(log.energy["unit"], unit_codes))
+    lines = {
+        name: _spread(log.lines[name], line_cells, (len(dates), len(line_codes))) for name in LINE_VALUES
+    }
+    energy = {
+        name: _spread(log.energy[name], unit_cells, (len(dates), len(unit_codes))) for name in ENERGY_VALUES
+    }
+
+    fall_m = pressure_head_m(lines["start_pressure_mpa"] - lines["end_pressure_mpa"], lines["density_kg_m3"])
+    logged_m = lines["friction_head_m"]
+    lines["friction_head_m"] = np.where(np.isnan(logged_m), fall_m - or_nan(spec.elevation_gain_m), logged_m)
+
+    unit_lines = np.array([line_codes.index(unit.line) for unit in spec.units], dtype=np.intp)
+    logged = ~np.isnan(lines["hours"])
+    missing = ~logged
+    for column in np.flatnonzero(missing.any(axis=0)):
+        pumped = (energy["energy_kwh"][:, :-1][:, unit_lines == column] > 0).any(axis=1)
+        missing[:, column] &= _in_service(log, column, dates, logged[:, column] | pumped) | pumped
+    units = {name: values[:, :-1] for name, values in energy.items()}
+    return LogGrid(spec, dates, lines, units, energy["energy_kwh"][:, -1], line_cells, unit_lines, missing)
+
+
+def _columns(codes: pd.Series, known_codes: list[str]) -> NDArray[np.intp]:
+    positions, distinct = pd.factorize(codes)
+    if strangers := set(distinct) - set(known_codes):
+        raise ValueError(f"The log names a {codes.name} that the section lacks: {sorted(strangers)}")
+    return np.array([known_codes.index(code) for code in distinct], dtype=np.intp)[positions]
+
+
+def _spread(values: pd.Series, cells: tuple[NDArray[np.intp], ...], shape: tuple[int, int]) -> Floats:
+    # Column-major, because sums across a few columns are many times faster that way.
+    spread = np.full(shape, np.nan, order="F")
+    spread[cells] = values.to_numpy(float)
+    return spread
+
+
+def _in_service(log: SectionLog, column: int, dates: NDArray[np.datetime64], seen: Mask) -> Mask:
+    """The days on which a line should have a reading: once it is built, and unless marked out of service."""
+    line = log.spec.lines[column]
+    ever_seen = np.logical_or.accumulate(seen)
+    if line.geometries and line.geometries[0].valid_from:
+        in_service = ever_seen | (dates >= np.datetime64(line.geometries[0].valid_from))
+    elif seen.any() and dates[seen][0] - dates[0] > LATE_COMMISSIONING:
+        in_service = ever_seen
+    else:
+        in_service = np.ones(len(dates), dtype=bool)
+    for period in log.periods:
+        if period.kind == PeriodKind.OUT_OF_SERVICE and period.line in (None, line.code):
+            last = np.datetime64(period.end) if period.end else dates[-1]
+            in_service &= (dates < np.datetime64(period.start)) | (dates > last)
+    return in_service
