@@ -1,0 +1,36 @@
+// What every page needs. The chart library is fetched only by pages that have a chart.
+
+const toggle = document.querySelector(".menu-toggle");
+toggle?.addEventListener("click", () => {
+  toggle.setAttribute("aria-expanded", toggle.getAttribute("aria-expanded") !== "true");
+});
+
+// A table that scrolls sideways must be reachable by keyboard.
+const overflow = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+  }
+});
+document.querySelectorAll(".table-wrap").forEach((wrap) => overflow.observe(wrap));
+
+for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+  const strip = tab.parentElement;
+  strip.scrollLeft = tab.offsetLeft - (strip.clientWidth - tab.offsetWidth) / 2;
+}
+
+function load(tag, properties) {
+  return new Promise((onload, onerror) => {
+    document.head.append(Object.assign(document.createElement(tag), properties, { onload, onerror }));
+  });
+}
+
+const figures = document.querySelectorAll("[data-chart]");
+if (figures.length) {
+  const vendor = new URL("vendor/uplot/", import.meta.url);
+  const [{ Chart }] = await Promise.all([
+    import("./charts.js"),
+    load("script", { src: `${vendor}uPlot.iife.min.js` }),
+    load("link", { rel: "stylesheet", href: `${vendor}uPlot.min.css` }),
+  ]);
+  figures.forEach((figure) => new Chart(figure));
+}
