@@ -1,6 +1,7 @@
 """Efficiency of a section and of a pump unit, actual and by passport."""
 
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -37,12 +38,23 @@ def curve_head_m(curve: PumpCurve, flow_m3_h: Values) -> Floats:
     return _spline(tuple(curve.flow_m3_h), tuple(curve.head_m))(flow_m3_h)
 
 
+def curves_on(unit: UnitSpec, dates: Values) -> list[tuple[slice, PumpCurve]]:
+    """A unit's passport curves, each with the stretch of the sorted dates that it holds for."""
+    if not unit.curve:
+        return []
+    changes = [(event.date, event.curve) for event in unit.events if event.curve]
+    starts = [int(np.searchsorted(dates, np.datetime64(day))) for day, _ in changes]
+    stretches = (slice(start, stop) for start, stop in pairwise([0, *starts, len(dates)]))
+    return list(zip(stretches, [unit.curve, *(curve for _, curve in changes)], strict=True))
+
+
 def has_passport(unit: UnitSpec) -> bool:
     return (unit.motor_efficiency if unit.curve else unit.nominal_efficiency) is not None
 
 
-def passport_efficiency(unit: UnitSpec, flow_m3_s: Values) -> Floats:
-    """What pump and motor together should reach at a flow. NaN without a passport, or outside its curve."""
-    if unit.curve:
-        return curve_efficiency(unit.curve, np.asarray(flow_m3_s) * 3600) * or_nan(unit.motor_efficiency)
-    return np.full(np.shape(flow_m3_s), or_nan(unit.nominal_efficiency))
+def passport_efficiency(unit: UnitSpec, dates: Values, flow_m3_s: Floats) -> Floats:
+    """What pump and motor together should reach each day. NaN without a passport, or outside its curve."""
+    efficiency = np.full(len(dates), or_nan(unit.nominal_efficiency))
+    for days, curve in curves_on(unit, dates):
+        efficiency[days] = curve_efficiency(curve, flow_m3_s[days] * 3600) * or_nan(unit.motor_efficiency)
+    return efficiency

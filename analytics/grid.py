@@ -68,7 +68,7 @@ class LogGrid:
         efficiency = np.empty(self.units["energy_kwh"].shape, order="F")
         for column, unit in enumerate(self.spec.units):
             efficiency[:, column] = passport_efficiency(
-                unit, self.lines["flow_m3_s"][:, self.unit_lines[column]]
+                unit, self.dates, self.lines["flow_m3_s"][:, self.unit_lines[column]]
             )
         return efficiency
 

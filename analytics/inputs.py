@@ -57,6 +57,21 @@ class PumpCurve:
     efficiency: tuple[float, ...]
 
 
+class PumpEventKind(StrEnum):
+    OVERHAUL = "overhaul"
+    IMPELLER = "impeller"
+
+
+@dataclass(frozen=True)
+class PumpEvent:
+    """Work on a unit that takes effect on its date. A new impeller may bring a passport curve of its own."""
+
+    date: date
+    kind: PumpEventKind = PumpEventKind.OVERHAUL
+    curve: PumpCurve | None = None
+    id: int | None = None  # the caller's own key, handed back with the gain
+
+
 @dataclass(frozen=True)
 class UnitSpec:
     """A pump and its motor: a curve with a motor efficiency, or one nominal efficiency, or neither."""
@@ -67,6 +82,7 @@ class UnitSpec:
     curve: PumpCurve | None = None
     motor_efficiency: float | None = None
     nominal_efficiency: float | None = None
+    events: tuple[PumpEvent, ...] = ()  # oldest first
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,16 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from pipelines.models.base import Input, code_field, figure, within
+from analytics.inputs import PumpEventKind
+from pipelines.models.base import EARLIEST_DATE, LATEST_DATE, Input, code_field, figure, one_of, within
 from pipelines.models.plant import Line, Section, is_number_within
 
 FEWEST_CURVE_POINTS = 3
 CURVE_RANGES = {"flow_m3_h": (0, 100_000), "head_m": (0.1, 5000), "efficiency": (0, 1)}
+PUMP_EVENT_KINDS = {
+    PumpEventKind.OVERHAUL.value: _("overhaul"),
+    PumpEventKind.IMPELLER.value: _("impeller change"),
+}
 
 
 class Station(Input):
@@ -46,7 +51,8 @@ class PumpType(Input):
         return self.code
 
     def affected_section_ids(self) -> list[int]:
-        return list(PumpUnit.objects.filter(pump_type=self).values_list("section_id", flat=True))
+        units = PumpUnit.objects.filter(Q(pump_type=self) | Q(events__pump_type=self))
+        return list(units.order_by().values_list("section_id", flat=True).distinct())
 
     def clean(self) -> None:
         message = _("Give a list of at least %(count)d numbers from %(low)g to %(high)g.")
@@ -103,3 +109,48 @@ class PumpUnit(Input):
 
     def clean(self) -> None:
         self.require_same_section("line", "station")
+
+
+class PumpEvent(Input):
+    """Work on a unit that restarts its wear trend."""
+
+    section = models.ForeignKey(Section, models.CASCADE, related_name="+", verbose_name=_("section"))
+    unit = models.ForeignKey(PumpUnit, models.CASCADE, related_name="events", verbose_name=_("pump unit"))
+    date = models.DateField(_("date"), help_text=_("The first day after the work."))
+    kind = models.CharField(_("kind"), max_length=20, choices=PUMP_EVENT_KINDS, default="overhaul")
+    pump_type = models.ForeignKey(
+        PumpType,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("new passport curve"),
+        help_text=_("Only where a new impeller has another curve."),
+    )
+    cost = figure(_("cost"))
+    note = models.TextField(_("note"), blank=True, max_length=2000)
+
+    class Meta:
+        verbose_name = _("pump overhaul or impeller change")
+        verbose_name_plural = _("pump overhauls and impeller changes")
+        ordering = ["section_id", "date", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["unit", "date"],
+                name="pumpevent_unique",
+                violation_error_message=_("Work on this unit is already logged for this day."),
+            ),
+            one_of("kind", PUMP_EVENT_KINDS),
+            within("date", EARLIEST_DATE, LATEST_DATE),
+            within("cost", 0, 10**15),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.unit} {self.date}"
+
+    def clean(self) -> None:
+        self.require_same_section("unit")
+        if self.pump_type_id and self.kind != PumpEventKind.IMPELLER:
+            raise ValidationError({"pump_type": _("Only an impeller change brings a new curve.")})
+        if self.pump_type_id and self.unit_id and not self.unit.pump_type_id:
+            raise ValidationError({"pump_type": _("Give the unit its first pump type before changing it.")})
