@@ -49,6 +49,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", "")
 NIGHTLY_AT = time.fromisoformat(env.str("BOREWATCH_NIGHTLY_AT", "02:00"))
+# Work that was handed out this long ago, and is still not done, is handed out again.
+RESEND_AFTER_S = env.float("BOREWATCH_RESEND_AFTER_S", 120)
 
 EMAIL_CONFIGURED = bool(env.str("EMAIL_URL", ""))
 if EMAIL_CONFIGURED:

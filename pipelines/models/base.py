@@ -8,7 +8,6 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
-from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.roles import Role
@@ -37,15 +36,26 @@ def reason_code(label: Any = None) -> "models.CharField[str, str]":
     return models.CharField(label, max_length=60, blank=True, default="")
 
 
+class RangeConstraint(models.CheckConstraint):
+    """A plain check in the database, which validation reports on its field, without a query."""
+
+    def validate(self, model: Any, instance: Any, exclude: Any = None, using: Any = None) -> None:
+        (lookup, low), (_upper_lookup, high) = self.condition.children  # type: ignore[union-attr, misc]
+        field = lookup.removesuffix("__gte")
+        value = getattr(instance, field)
+        if field not in (exclude or ()) and value is not None and not low <= value <= high:
+            message = _("%(value)s is impossible: it must be from %(low)s to %(high)s.")
+            raise ValidationError({field: message % {"value": value, "low": low, "high": high}})
+
+    def deconstruct(self) -> Any:
+        _path, args, kwargs = super().deconstruct()
+        return "django.db.models.CheckConstraint", args, kwargs
+
+
 def within(field: str, low: float | date, high: float | date) -> models.CheckConstraint:
     """Holds a field, when it is given, between two inclusive limits."""
-    return models.CheckConstraint(
-        condition=Q(**{f"{field}__gte": low, f"{field}__lte": high}),
-        name=f"%(class)s_{field}_range",
-        violation_error_message=format_lazy(
-            _("{field} must be from {low} to {high}."), field=field, low=low, high=high
-        ),
-    )
+    limits = Q(**{f"{field}__gte": low, f"{field}__lte": high})
+    return RangeConstraint(condition=limits, name=f"%(class)s_{field}_range")
 
 
 def one_of(field: str, values: Iterable[str]) -> models.CheckConstraint:
@@ -73,9 +83,25 @@ class Input(models.Model):
     """Something that people enter and results depend on. Write it through `pipelines.writes`."""
 
     written_by: ClassVar[tuple[Role, ...]] = (Role.ENGINEER,)
+    # Readings and other rows hang on these links, and would be left in the wrong section.
+    fixed_links: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        super().clean_fields(exclude)
+        errors = {
+            field.name: _("Text cannot hold a null character.")
+            for field in self._meta.fields
+            if isinstance(value := getattr(self, field.attname), str) and "\x00" in value
+        }
+        for link in self.fixed_links if self.pk else ():
+            stored = type(self)._default_manager.filter(pk=self.pk)
+            if stored.exclude(**{link: getattr(self, f"{link}_id")}).exists():
+                errors[link] = _("This cannot be changed once saved.")
+        if errors := {name: message for name, message in errors.items() if name not in (exclude or ())}:
+            raise ValidationError(errors)
 
     def affected_section_ids(self) -> list[int]:
         """The sections whose results depend on this row."""

@@ -35,6 +35,8 @@ PERIOD_KINDS = {
 class LineInput(Input):
     """Concerns one line of a section, or all of them."""
 
+    fixed_links = ("section",)
+
     section = models.ForeignKey(Section, models.CASCADE, verbose_name=_("section"))
     line = models.ForeignKey(
         Line, models.RESTRICT, null=True, blank=True, verbose_name=_("line"), help_text=_("Empty: all lines.")

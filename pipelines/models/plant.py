@@ -130,6 +130,8 @@ class Section(Input):
 
 
 class Line(Input):
+    fixed_links = ("section",)
+
     section = models.ForeignKey(Section, models.CASCADE, related_name="lines", verbose_name=_("section"))
     code = code_field()
     clean_diameter_m = figure(_("measured clean diameter, m"), _("If set, the drop is measured from it."))
@@ -174,6 +176,8 @@ def valid_segments(segments: Any) -> None:
 
 class Geometry(Input):
     """A line's layout from a date on. A rebuilt line gets a new row, so earlier days keep their reference."""
+
+    fixed_links = ("line",)
 
     line = models.ForeignKey(Line, models.CASCADE, related_name="geometries", verbose_name=_("line"))
     valid_from = models.DateField(

@@ -20,6 +20,8 @@ PUMP_EVENT_KINDS = {
 
 
 class Station(Input):
+    fixed_links = ("section",)
+
     section = models.ForeignKey(Section, models.CASCADE, related_name="stations", verbose_name=_("section"))
     code = code_field()
     name = models.CharField(_("name"), max_length=200, blank=True)
@@ -72,6 +74,8 @@ class PumpType(Input):
 
 
 class PumpUnit(Input):
+    fixed_links = ("section",)
+
     section = models.ForeignKey(Section, models.CASCADE, related_name="units", verbose_name=_("section"))
     code = code_field()
     line = models.ForeignKey(Line, models.RESTRICT, related_name="units", verbose_name=_("line"))

@@ -52,7 +52,7 @@ class LineReading(Reading):
         Line, models.PROTECT, db_index=False, related_name="readings", verbose_name=_("line")
     )
     hours = models.FloatField(_("hours"), default=24)
-    flow_m3_s = models.FloatField(_("flow, m³/s"))
+    flow_m3_s = figure(_("flow, m³/s"))
     density_kg_m3 = figure(_("density, kg/m³"))
     viscosity_mm2_s = figure(_("viscosity, mm²/s"))
     friction_head_m = figure(_("friction head, m"))
@@ -74,7 +74,9 @@ class LineReading(Reading):
             within("date", EARLIEST_DATE, LATEST_DATE),
             *(within(field, *limits) for field, limits in LINE_LIMITS.items()),
             models.CheckConstraint(
-                condition=Q(hours=0, flow_m3_s=0) | Q(hours__gt=0, flow_m3_s__gt=0),
+                condition=Q(hours=0, flow_m3_s=0)
+                | Q(hours__gt=0, flow_m3_s__gt=0)
+                | Q(flow_m3_s__isnull=True),
                 name="linereading_flows_while_pumping",
             ),
             models.CheckConstraint(

@@ -1,24 +1,20 @@
 """When each section was recomputed, and whether it is up to date."""
 
 from django.db import models
-from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.models.plant import Section
 
-STALE = models.Q(computed_version__lt=F("input_version"))
-
 
 class SectionState(models.Model):
-    """Stale sections are rows, so a lost broker or a killed worker costs only time."""
+    """Whether a section's results follow from its inputs. Writers and recomputes lock this row."""
 
     section = models.OneToOneField(
         Section, models.CASCADE, primary_key=True, related_name="state", verbose_name=_("section")
     )
     input_version = models.PositiveBigIntegerField(_("version of the inputs"), default=1)
     computed_version = models.PositiveBigIntegerField(_("version of the results"), default=0)
-    failed_version = models.PositiveBigIntegerField(_("version that failed"), default=0)
     computed_at = models.DateTimeField(_("recomputed"), null=True, blank=True)
     error = models.TextField(_("error"), blank=True)
     last_day = models.DateField(_("last day logged"), null=True, blank=True)
@@ -37,22 +33,23 @@ class SectionState(models.Model):
         return self.computed_version < self.input_version
 
 
-class StoredDigest(models.Model):
-    """Fingerprints of the rows stored in a daily result table, so that unchanged days are not rewritten."""
+class Memo(models.Model):
+    """What one recompute leaves to spare the next some work. Deleting it costs only time."""
 
     read_by = ()
 
     section = models.ForeignKey(Section, models.CASCADE, related_name="+", verbose_name=_("section"))
-    table = models.CharField(_("table"), max_length=40)
-    digests = models.BinaryField()
+    name = models.CharField(_("name"), max_length=60)
+    code_digest = models.CharField(max_length=64)
+    content = models.BinaryField()
 
     class Meta:
-        verbose_name = _("digest of stored results")
-        verbose_name_plural = _("digests of stored results")
-        constraints = [models.UniqueConstraint(fields=["section", "table"], name="storeddigest_unique")]
+        verbose_name = _("recompute memo")
+        verbose_name_plural = _("recompute memos")
+        constraints = [models.UniqueConstraint(fields=["section", "name"], name="memo_unique")]
 
     def __str__(self) -> str:
-        return f"{self.section} {self.table}"
+        return f"{self.section} {self.name}"
 
 
 class Trigger(models.TextChoices):
@@ -66,7 +63,7 @@ class Run(models.Model):
     # Unique, so that two schedulers, or a repeated hour, start one run a night.
     night = models.DateField(_("night"), null=True, blank=True, unique=True)
     started_at = models.DateTimeField(_("started"), default=timezone.now)
-    finished_at = models.DateTimeField(_("finished"), null=True, blank=True)
+    finished_at = models.DateTimeField(_("finished"), null=True, blank=True, db_index=True)
 
     class Meta:
         verbose_name = _("recompute")
@@ -85,9 +82,13 @@ class Outcome(models.TextChoices):
 
 
 class SectionRun(models.Model):
+    """Waiting work is a row, so a lost broker or a killed worker costs only time."""
+
     run = models.ForeignKey(Run, models.CASCADE, related_name="sections", verbose_name=_("recompute"))
     section = models.ForeignKey(Section, models.CASCADE, related_name="+", verbose_name=_("section"))
     outcome = models.CharField(_("outcome"), max_length=10, choices=Outcome, default="waiting", db_index=True)
+    queued_at = models.DateTimeField(_("queued"), null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(_("attempts"), default=0)
     seconds = models.FloatField(_("seconds"), null=True, blank=True)
     error = models.TextField(_("error"), blank=True)
     # The model as fitted then. The models table follows corrections; this record does not.

@@ -1,0 +1,39 @@
+"""The Celery app: `celery -A config worker` and `celery -A config beat`."""
+
+import os
+
+import django
+from celery import Celery
+from django.apps import apps
+from django.conf import settings
+
+from pipelines.background.registry import all_jobs
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page into each worker
+if not apps.ready:
+    django.setup()
+if not settings.REDIS_URL:
+    raise SystemExit("Celery needs REDIS_URL. Without a broker, `borewatch serve` runs the jobs itself.")
+
+app = Celery("borewatch", broker=settings.REDIS_URL)
+app.conf.update(
+    task_ignore_result=True,
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    # A save must not hang on a broker that is down.
+    broker_transport_options={"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 10},
+    beat_schedule_filename=str(settings.HOME / "beat-schedule"),
+    beat_schedule={
+        # A tick that waited long is dropped: the next one finds the same rows.
+        job.name: {"task": job.name, "schedule": job.every_s, "options": {"expires": max(job.every_s, 120)}}
+        for job in all_jobs().values()
+        if job.every_s
+    },
+)
+for _job in all_jobs().values():
+    app.task(name=_job.name)(_job.function)

@@ -1,0 +1,1 @@
+"""The jobs. Each is thin, takes ids, and can run twice."""

@@ -1,0 +1,82 @@
+"""Which sections wait for a recompute, and handing them to the workers."""
+
+from collections.abc import Collection, Iterable
+from datetime import date, datetime, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from pipelines.background.dispatch import has_runner, send
+from pipelines.models.plant import Section
+from pipelines.models.runs import Outcome, Run, SectionRun, SectionState, Trigger
+
+
+def waiting() -> QuerySet[SectionRun]:
+    return SectionRun.objects.filter(outcome=Outcome.WAITING)
+
+
+def lock_sections(section_ids: Iterable[int]) -> list[SectionState]:
+    """Hold the sections until the transaction ends. Taking them in order of id avoids deadlocks."""
+    wanted = set(section_ids)
+    states = SectionState.objects.select_for_update().filter(pk__in=wanted).order_by("pk")
+    locked = list(states)
+    if missing := wanted - {state.pk for state in locked}:
+        SectionState.objects.bulk_create([SectionState(pk=pk) for pk in missing], ignore_conflicts=True)
+        locked = list(states.all())
+    return locked
+
+
+def add_sections(run: Run, section_ids: Collection[int]) -> None:
+    SectionRun.objects.bulk_create(SectionRun(run=run, section_id=pk) for pk in sorted(section_ids))
+
+
+def request_after_change(section_ids: Collection[int]) -> None:
+    """Call in the transaction that changed the sections, which holds their locks."""
+    if not section_ids:
+        return
+    already = waiting().filter(section_id__in=section_ids, run__trigger=Trigger.CHANGE)
+    if fresh := set(section_ids) - set(already.values_list("section_id", flat=True)):
+        add_sections(Run.objects.create(trigger=Trigger.CHANGE), fresh)
+    transaction.on_commit(dispatch_waiting, robust=True)
+
+
+def night_due(now: datetime) -> date:
+    """The latest night whose run should have begun. By the wall clock, so a clock change skips none."""
+    local = timezone.localtime(now)
+    return local.date() if local.time() >= settings.NIGHTLY_AT else local.date() - timedelta(days=1)
+
+
+def start_night() -> Run | None:
+    """Start the nightly run if it is due, or was missed. None if it has begun already."""
+    night = night_due(timezone.now())
+    if Run.objects.filter(night=night).exists():
+        return None
+    with transaction.atomic():
+        run, created = Run.objects.get_or_create(night=night, trigger=Trigger.NIGHTLY)
+        if not created:
+            return None
+        add_sections(run, Section.objects.values_list("id", flat=True))
+    dispatch_waiting()
+    finish_runs()
+    return run
+
+
+def dispatch_waiting() -> None:
+    """Send what was never sent, and again what was sent long ago: its worker or broker may be gone."""
+    if not has_runner():
+        return
+    now = timezone.now()
+    lost = Q(queued_at__lt=now - timedelta(seconds=settings.RESEND_AFTER_S))
+    unsent = waiting().filter(Q(queued_at=None) | lost).order_by("id")
+    for section_id in dict.fromkeys(unsent.values_list("section_id", flat=True)):
+        if not send("recompute_section", section_id):
+            return
+        waiting().filter(section_id=section_id).update(queued_at=now)
+
+
+def finish_runs() -> None:
+    finished = Run.objects.filter(finished_at=None).exclude(pk__in=waiting().values("run_id"))
+    if finished.exists():  # so that an idle sweep takes no write lock
+        finished.update(finished_at=timezone.now())

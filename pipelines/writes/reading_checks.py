@@ -1,0 +1,156 @@
+"""What makes a reading impossible. Checks work on whole columns, and note every problem."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from pipelines.models.base import EARLIEST_DATE
+from pipelines.writes.problems import Cause, Problem
+
+# Enough to mend a file by; a column in the wrong unit would otherwise give one for every row.
+MOST_PROBLEMS_PER_CHECK = 1000
+# A column's own unit, and others that an impossible value may really be in, with their size in ours.
+MISTAKEN_UNITS = {
+    "viscosity_mm2_s": ("mm²/s", {"m²/s": 1e6}),
+    "density_kg_m3": ("kg/m³", {"t/m³": 1e3}),
+    "flow_m3_s": ("m³/s", {"m³/h": 1 / 3600}),
+}
+PRESSURES = ["start_pressure_mpa", "end_pressure_mpa"]
+
+
+@dataclass
+class Findings:
+    """Problems by row. Frames here are indexed by position, and `labels` gives the caller's own names."""
+
+    labels: pd.Index
+    problems: list[Problem] = field(default_factory=list)
+    flagged: set[int] = field(default_factory=set)
+
+    def add(
+        self,
+        where: pd.Series,
+        column: str | None,
+        message: str | Callable[[int], str],
+        cause: Cause = Cause.INVALID,
+    ) -> None:
+        positions = where.index[where.to_numpy(dtype=bool)].tolist()
+        self.flagged.update(positions)
+        for position in positions[:MOST_PROBLEMS_PER_CHECK]:
+            text = message if isinstance(message, str) else message(position)
+            self.problems.append(Problem(text, self.label(position), column, cause))
+        if (more := len(positions) - MOST_PROBLEMS_PER_CHECK) > 0:
+            self.problems.append(Problem(_("More rows like these: %d.") % more, None, column, cause))
+
+    def label(self, position: int) -> Hashable:
+        label: Any = self.labels[position]
+        return label.item() if isinstance(label, np.generic) else label
+
+    def sound(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~rows.index.isin(self.flagged)] if self.flagged else rows
+
+
+def check_dates(rows: pd.DataFrame, findings: Findings) -> None:
+    today = timezone.localdate()
+    days = rows["date"]
+    future = _("%(day)s is in the future: today is %(today)s at the plant.")
+    findings.add(days.isna(), "date", _("A date is needed here."))
+    findings.add(
+        days > pd.Timestamp(today), "date", lambda at: future % {"day": days[at].date(), "today": today}
+    )
+    findings.add(
+        days < pd.Timestamp(EARLIEST_DATE),
+        "date",
+        lambda at: _("%(day)s is before %(earliest)s.") % {"day": days[at].date(), "earliest": EARLIEST_DATE},
+    )
+
+
+def impossible_message(column: str, value: float, low: float, high: float) -> str:
+    message = _("%(value)s is impossible: it must be from %(low)s to %(high)s.")
+    message %= {"value": f"{value:.10g}", "low": low, "high": high}
+    own, others = MISTAKEN_UNITS.get(column, ("", {}))
+    for other, size in others.items():
+        if low <= value * size <= high:
+            hint = _("It looks like %(other)s, while the column is in %(own)s.")
+            return f"{message} {hint % {'other': other, 'own': own}}"
+    return message
+
+
+def hours_in(day: date) -> float:
+    """The length of a calendar day at the plant."""
+    zone = timezone.get_default_timezone()
+    start, end = (datetime.combine(d, time(), zone).astimezone(UTC) for d in (day, day + timedelta(days=1)))
+    return (end - start) / timedelta(hours=1)
+
+
+def check_limits(rows: pd.DataFrame, limits: Mapping[str, tuple[float, float]], findings: Findings) -> None:
+    for column, (low, high) in limits.items():
+        if column not in rows:
+            continue
+        values = rows[column]
+        impossible = (values < low) | (values > high)
+        if column == "hours":
+            high = 24
+            for at in rows.index[(values > high) & ~impossible]:
+                day = rows["date"][at]
+                impossible[at] = at in findings.flagged or values[at] > hours_in(day.date())
+
+        def message(at: int, column: str = column, low: float = low, high: float = high) -> str:
+            return impossible_message(column, rows[column][at], low, high)
+
+        findings.add(impossible, column, message)
+
+
+def tidy_line_rows(rows: pd.DataFrame) -> None:
+    """A stopped line's zero density or viscosity means that none was measured."""
+    if "flow_m3_s" in rows:
+        for column in rows.columns.intersection(["density_kg_m3", "viscosity_mm2_s"]):
+            rows[column] = rows[column].mask((rows["flow_m3_s"] == 0) & (rows[column] == 0))
+
+
+def check_line_rows(rows: pd.DataFrame, findings: Findings) -> None:
+    """Checks between the values of whole rows."""
+    pumping = rows["hours"] > 0
+    findings.add(
+        pumping & (rows["flow_m3_s"] == 0),
+        "hours",
+        _("There is no flow, yet there are pumping hours. A stopped day has 0 hours."),
+    )
+    findings.add(
+        ~pumping & (rows["flow_m3_s"] > 0),
+        "hours",
+        _("There is a flow, yet no pumping hours. A stopped day has 0 flow."),
+    )
+    for column in ("friction_head_m", "total_head_m"):
+        findings.add(
+            (rows["flow_m3_s"] > 0) & (rows[column] == 0),
+            column,
+            _("A flowing line always loses head. Leave the value empty if it is unknown."),
+        )
+    for column, other in (PRESSURES, PRESSURES[::-1]):
+        findings.add(rows[column].isna() & rows[other].notna(), column, _("Give both pressures, or neither."))
+    findings.add(
+        pumping
+        & rows[["flow_m3_s", "density_kg_m3", "viscosity_mm2_s", "friction_head_m"]].isna().all(axis=1),
+        "flow_m3_s",
+        _("This row has no flow, density, viscosity or friction head."),
+    )
+
+
+def note_missing_line_values(rows: pd.DataFrame, notices: Findings) -> None:
+    pumping = rows["hours"] > 0
+    message = _("The value is missing, so figures that need it stay empty for this day.")
+    for column in ("flow_m3_s", "density_kg_m3", "viscosity_mm2_s"):
+        notices.add(pumping & rows[column].isna(), column, message)
+    notices.add(
+        pumping & rows[["friction_head_m", *PRESSURES]].isna().all(axis=1), "friction_head_m", message
+    )
+
+
+def check_energy_rows(rows: pd.DataFrame, findings: Findings) -> None:
+    findings.add(rows["energy_kwh"].isna(), "energy_kwh", _("A value is needed here."))
