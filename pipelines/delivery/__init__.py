@@ -1,0 +1,1 @@
+"""Gets messages to people, from an outbox."""

@@ -1,0 +1,1 @@
+"""Each module has TABLES, a list of `Table`."""

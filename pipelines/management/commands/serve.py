@@ -1,0 +1,48 @@
+import signal
+import sys
+from argparse import ArgumentParser
+from contextlib import nullcontext
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+from pipelines.background.threads import ThreadRunner
+from pipelines.management.base import DatabaseCommand, migrations_pending
+
+
+class Command(DatabaseCommand):
+    help = "Serves the pages, the admin and the API. With no REDIS_URL it also runs the background jobs."
+    needs_migrated_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--host", default="127.0.0.1", help="the address to listen on")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            server = create_server(
+                get_wsgi_application(), host=options["host"], port=options["port"], threads=8
+            )
+        except (OSError, ValueError) as error:
+            raise CommandError(f"Cannot listen on {options['host']}:{options['port']}: {error}") from error
+        if migrations_pending():
+            self.stdout.write("Preparing the database…")
+            call_command("migrate", verbosity=0)
+        self.prepare()
+        signal.signal(signal.SIGTERM, lambda *_signal: sys.exit())
+        with nullcontext() if settings.REDIS_URL else ThreadRunner():
+            port = getattr(server, "effective_port", options["port"])
+            self.greet(settings.SITE_URL or f"http://127.0.0.1:{port}")
+            self.stdout.flush()
+            server.run()
+
+    def prepare(self) -> None:
+        """What to do between migrating and serving."""
+
+    def greet(self, address: str) -> None:
+        self.stdout.write(
+            f"Borewatch is at {address}/ (Ctrl+C stops it). Its data folder is {settings.HOME}."
+        )

@@ -1,0 +1,92 @@
+"""Reads one section from the database into the form that analytics takes."""
+
+from collections import defaultdict
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from analytics import inputs
+from pipelines.frames import read_numbers
+from pipelines.models.cleanings import Cleaning, Dismissal, MarkedPeriod, Verdict
+from pipelines.models.plant import Geometry, Section
+from pipelines.models.pumps import PumpType, PumpUnit
+from pipelines.models.readings import EnergyReading, LineReading
+
+
+def geometry_spec(geometry: Geometry) -> inputs.Geometry:
+    segments = (inputs.Segment(one["length_km"], tuple(one["diameters_m"])) for one in geometry.segments)
+    return inputs.Geometry(tuple(segments), geometry.valid_from)
+
+
+def curve_spec(pump_type: PumpType) -> inputs.PumpCurve:
+    return inputs.PumpCurve(tuple(pump_type.flow_m3_h), tuple(pump_type.head_m), tuple(pump_type.efficiency))
+
+
+def unit_spec(unit: PumpUnit) -> inputs.UnitSpec:
+    return inputs.UnitSpec(
+        code=unit.code,
+        line=unit.line.code,
+        station=unit.station.code if unit.station else None,
+        curve=curve_spec(unit.pump_type) if unit.pump_type else None,
+        motor_efficiency=unit.motor_efficiency,
+        nominal_efficiency=unit.nominal_efficiency,
+    )
+
+
+def load_spec(section: Section) -> inputs.SectionSpec:
+    """Lines and units are sorted here, since databases disagree on the order of text."""
+    geometries = defaultdict(list)
+    for geometry in Geometry.objects.filter(line__section=section):
+        geometries[geometry.line_id].append(geometry_spec(geometry))
+    units = section.units.select_related("line", "station", "pump_type")
+    return inputs.SectionSpec(
+        code=section.code,
+        length_km=section.length_km,
+        lines=tuple(
+            inputs.LineSpec(line.code, tuple(geometries[line.pk]), line.clean_diameter_m, line.roughness_mm)
+            for line in sorted(section.lines.all(), key=lambda line: line.code)
+        ),
+        units=tuple(unit_spec(unit) for unit in sorted(units, key=lambda unit: unit.code)),
+        nominal_diameter_m=section.nominal_diameter_m,
+        clean_diameter_m=section.clean_diameter_m,
+        turnover_length_km=section.turnover_length_km,
+        elevation_gain_m=section.elevation_gain_m,
+        settings=inputs.Settings(**{one.name: getattr(section, one.name) for one in fields(inputs.Settings)}),
+    )
+
+
+def with_codes(frame: pd.DataFrame, part: str, codes: dict[int, str]) -> pd.DataFrame:
+    """Swap the id of a line or unit for its code ("" for none), and sort by date and code."""
+    known = sorted({0: "", **codes}.items(), key=lambda item: item[1])
+    rank = pd.Index([pk for pk, _code in known]).get_indexer(frame.pop(f"{part}_id").fillna(0).astype(int))
+    frame.insert(1, part, np.array([code for _pk, code in known], dtype=object)[rank])
+    return frame.take(np.lexsort((rank, frame["date"].to_numpy()))).reset_index(drop=True)
+
+
+def load_log(section: Section) -> inputs.SectionLog:
+    lines = read_numbers(LineReading.objects.filter(section=section), ["line_id", *inputs.LINE_VALUES])
+    energy = read_numbers(EnergyReading.objects.filter(section=section), ["unit_id", *inputs.ENERGY_VALUES])
+    span = ("start", "end", "line__code")
+    cleanings = Cleaning.objects.filter(section=section, planned=False).values_list(
+        *span, "kind", "cost", "id"
+    )
+    periods = MarkedPeriod.objects.filter(section=section).values_list(*span, "kind")
+    verdicts = Verdict.objects.filter(section=section).values_list("date", "suspect", "line__code")
+    return inputs.SectionLog(
+        spec=load_spec(section),
+        lines=with_codes(lines, "line", dict(section.lines.values_list("id", "code"))),
+        energy=with_codes(energy, "unit", dict(section.units.values_list("id", "code"))),
+        cleanings=tuple(
+            inputs.Cleaning(start, end, line, inputs.CleaningKind(kind), cost, pk)
+            for start, end, line, kind, cost, pk in cleanings
+        ),
+        periods=tuple(
+            inputs.MarkedPeriod(start, end, line, inputs.PeriodKind(kind))
+            for start, end, line, kind in periods
+        ),
+        verdicts=tuple(inputs.Verdict(*row) for row in verdicts),
+        dismissed=tuple(
+            inputs.Span(*row) for row in Dismissal.objects.filter(section=section).values_list(*span)
+        ),
+    )

@@ -1,0 +1,109 @@
+"""Recomputes one section, and records how it went."""
+
+import logging
+import time
+from datetime import date
+
+import pandas as pd
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F
+from django.forms import model_to_dict
+from django.utils import timezone
+
+from pipelines.alerts.sync import sync_alerts
+from pipelines.discovery import modules_of
+from pipelines.models.plant import Section
+from pipelines.models.runs import Outcome, SectionState
+from pipelines.models.savings import EnergyModel
+from pipelines.recompute.analysis import Analysis
+from pipelines.recompute.memos import write_memo
+from pipelines.recompute.queue import finish_runs, lock_sections, waiting
+from pipelines.recompute.store import ResultWriter, jsonable
+
+logger = logging.getLogger(__name__)
+
+# A section that kills its worker each time must not be handed out for ever.
+MOST_ATTEMPTS = 6
+MODEL_RECORD = (
+    "first_day", "last_day", "days", "beta_0", "beta_turnover", "beta_viscosity", "beta_diameter",
+    "elasticity", "usable", "reason",
+)  # fmt: skip
+
+
+def input_version(section_id: int) -> int | None:
+    return SectionState.objects.filter(pk=section_id).values_list("input_version", flat=True).first()
+
+
+def last_logged_day(analysis: Analysis) -> date | None:
+    last = analysis.log.lines["date"].max()
+    return None if pd.isna(last) else last.date()
+
+
+def store(analysis: Analysis, state: SectionState) -> None:
+    section, writer = analysis.section, ResultWriter(analysis.section)
+    for name, output in analysis.outputs.items():
+        output.store(writer)
+        if output.memo is not None:
+            write_memo(section, name, output.memo)
+    episodes = [episode for output in analysis.outputs.values() for episode in output.episodes]
+    last_day = last_logged_day(analysis)
+    sync_alerts(section, episodes, last_day=last_day, previous_last_day=state.last_day)
+    state.computed_version, state.computed_at = state.input_version, timezone.now()
+    state.error, state.last_day = "", last_day
+    state.summary = {name: jsonable(output.summary) for name, output in analysis.outputs.items()}
+    state.save()
+
+
+def attempt(section_id: int, started: float) -> bool:
+    """Compute without a lock, then store under it. False if the inputs changed in between."""
+    version = input_version(section_id)
+    try:
+        analysis = Analysis(Section.objects.get(pk=section_id))
+        for stage in modules_of("pipelines.recompute.stages"):
+            analysis.output(stage.compute)
+    except Exception:
+        if input_version(section_id) != version:
+            return False  # It read half of a change, which is no fault of the section.
+        raise
+    with transaction.atomic():
+        [state] = lock_sections([section_id])
+        if state.input_version != (version or 1):
+            return False
+        store(analysis, state)
+        model = EnergyModel.objects.filter(section_id=section_id).last()
+        waiting().filter(section_id=section_id).update(
+            outcome=Outcome.DONE,
+            seconds=time.monotonic() - started,
+            fitted_model=jsonable(model_to_dict(model, MODEL_RECORD)) if model else None,
+        )
+    return True
+
+
+def record_failure(section_id: int, error: str, version: int | None) -> None:
+    """The last good results stay, and the state says that they are not current."""
+    with transaction.atomic():
+        if Section.objects.filter(pk=section_id).exists():
+            [state] = lock_sections([section_id])
+            SectionState.objects.filter(pk=section_id).update(error=error)
+            if state.input_version == (version or 1):  # else newer inputs still deserve their turn
+                waiting().filter(section_id=section_id).update(outcome=Outcome.FAILED, error=error)
+
+
+def recompute_waiting(section_id: int) -> None:
+    """Do the section's waiting work, if there is any. Safe to call twice, and from two workers at once."""
+    work, started = waiting().filter(section_id=section_id), time.monotonic()
+    if not work.exists():
+        return
+    work.update(attempts=F("attempts") + 1)
+    version = input_version(section_id)
+    try:
+        if work.filter(attempts__gt=MOST_ATTEMPTS).exists():
+            raise RuntimeError(f"It was started {MOST_ATTEMPTS} times and never finished.")
+        while work.exists() and not attempt(section_id, started):
+            version = input_version(section_id)
+    except (OperationalError, InterfaceError):
+        raise  # The database is away. The work still waits, and is handed out again.
+    except Exception as error:
+        logger.exception("Section %s could not be recomputed", section_id)
+        record_failure(section_id, f"{type(error).__name__}: {error}", version)
+    finish_runs()

@@ -1,0 +1,128 @@
+"""Brings a section's stored results to the computed ones, writing only what differs."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from django.db import models
+
+from pipelines.frames import insert_frame, stored_fields
+from pipelines.models.plant import Section
+from pipelines.recompute.memos import read_memo, write_memo
+
+Result = TypeVar("Result", bound=models.Model)
+
+
+def plain(value: Any) -> Any:
+    """Python's own types, with None for NaN and infinity."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.datetime64 | pd.Timestamp) or value is pd.NaT or value is pd.NA:
+        return None if pd.isna(value) else pd.Timestamp(value).date()
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, str):
+        return str(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def jsonable(value: Any) -> Any:
+    """As it will read back from a JSON column."""
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [jsonable(item) for item in value]
+    value = plain(value)
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def month_digests(frame: pd.DataFrame, months: np.ndarray) -> dict[str, int]:
+    hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    distinct, month_of_row = np.unique(months, return_inverse=True)
+    sums = np.zeros(len(distinct), dtype=np.uint64)
+    np.add.at(sums, month_of_row, hashes)
+    return dict(zip(map(str, distinct), sums.tolist(), strict=True))
+
+
+class ResultWriter:
+    """Lives inside the transaction that holds the section's lock."""
+
+    def __init__(self, section: Section) -> None:
+        self.section = section
+
+    @cached_property
+    def line_ids(self) -> dict[str, int]:
+        return dict(self.section.lines.values_list("code", "id"))
+
+    @cached_property
+    def unit_ids(self) -> dict[str, int]:
+        return dict(self.section.units.values_list("code", "id"))
+
+    def replace_days(self, model: type[models.Model], frame: pd.DataFrame) -> None:
+        """Store a table of days from the frame's columns of the same names; `line` and `unit` hold codes.
+
+        Months before the first one that changed are left alone, so a new day rewrites only its month.
+        """
+        names = [field.attname for field in stored_fields(model)]
+        rows = frame[[name for name in names if name in frame]].assign(section_id=self.section.pk)
+        if "line_id" in names:
+            rows["line_id"] = frame["line"].map(self.line_ids)
+        if "unit_id" in names:
+            rows["unit_id"] = frame["unit"].map(self.unit_ids)
+        months = rows["date"].to_numpy().astype("datetime64[M]")
+        digests, memo_name = month_digests(rows, months), f"rows of {model._meta.model_name}"
+        before = read_memo(self.section, memo_name)
+        if before == digests:
+            return
+        outdated = model._default_manager.filter(section=self.section)
+        if before is not None:
+            first = min(month for month in before | digests if before.get(month) != digests.get(month))
+            outdated = outdated.filter(date__gte=f"{first}-01")
+            rows = rows[months >= np.datetime64(first)]
+        outdated.delete()
+        insert_frame(model, rows)
+        write_memo(self.section, memo_name, digests)
+
+    def sync_rows(
+        self, model: type[Result], rows: Iterable[Mapping[str, Any]], key: Sequence[str]
+    ) -> list[Result]:
+        """Store a small table, and give its rows in order. A row keeps its id for as long as its key.
+
+        A row's keys are the model's column names, such as `line_id`; other keys are ignored.
+        """
+        fields = {field.attname: field for field in stored_fields(model)}
+        manager = model._default_manager
+        stored = {
+            tuple(getattr(one, name) for name in key): one for one in manager.filter(section=self.section)
+        }
+        results, new, changed = [], [], []
+        for row in rows:
+            values = {
+                name: column_value(fields[name], value) for name, value in row.items() if name in fields
+            }
+            result = stored.pop(tuple(values[name] for name in key), None)
+            if result is None:
+                new.append(result := model(section=self.section, **values))
+            elif any(getattr(result, name) != value for name, value in values.items()):
+                vars(result).update(values)
+                changed.append(result)
+            results.append(result)
+        if stored:
+            manager.filter(pk__in=[one.pk for one in stored.values()]).delete()
+        for result in changed:
+            result.save()
+        manager.bulk_create(new)
+        return results
+
+
+def column_value(field: "models.Field[Any, Any]", value: Any) -> Any:
+    if isinstance(field, models.JSONField):
+        return jsonable(value)
+    value = plain(value)
+    return "" if value is None and isinstance(field, models.CharField) else value
