@@ -18,6 +18,7 @@ class DiameterDay(models.Model):
     reference_diameter_m = figure(_("reference diameter, m"))
     diameter_estimate_m = figure(_("estimated diameter, m"))
     drop_pct = figure(_("drop, %"))
+    drop_error_pct = figure(_("standard error of the drop, %"))
     drop_reason = reason_code(_("why no drop"))
     cleaning_due = models.BooleanField(_("cleaning due"), null=True)
     due_date = models.DateField(_("due date"), null=True, blank=True)
@@ -35,6 +36,7 @@ class DiameterDay(models.Model):
 
 class SectionDay(DiameterDay):
     capacity_loss_pct = figure(_("capacity loss, %"))
+    capacity_note = reason_code(_("note on the capacity loss"))
     turnover_kt_km = figure(_("turnover, thousand t·km"))
     viscosity_mm2_s = figure(_("viscosity, mm²/s"))
     energy_kwh = figure(_("electricity, kWh"))

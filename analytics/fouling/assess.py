@@ -1,0 +1,118 @@
+"""Runs the stages in order, and gathers their results."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Floats, Mask, first_reason
+from analytics.daily import DailyFigures
+from analytics.episodes import Episode
+from analytics.fouling.alerts import capacity_episodes, cleaning_episodes, interval_episodes, step_episodes
+from analytics.fouling.capacity import capacity_loss_pct, flow_exponent
+from analytics.fouling.codes import CapacityNote
+from analytics.fouling.estimate import conductance_shares, line_estimate, section_estimate
+from analytics.fouling.events import DetectedCleaning, detected_cleanings, lasting_steps
+from analytics.fouling.flags import threshold_flag
+from analytics.fouling.series import LineSeries, carried, day_numbers, last_index, line_series, rulings
+from analytics.fouling.summary import summarise
+from analytics.fouling.suspects import line_suspects, section_suspects
+from analytics.fouling.tracker import track_line
+from analytics.fouling.watch import Watch, watch
+from analytics.fouling.witnesses import witnesses
+from analytics.grid import LogGrid, log_grid
+from analytics.inputs import SectionLog, Settings, Span
+
+
+@dataclass(frozen=True)
+class Fouling:
+    """`days` and `line_days` are the daily frames with the other fields of a day's results added.
+
+    Each row uses only what was logged up to its day. `cleaning_due` is True, False or None, and an unknown
+    date is NaT. Each of `steps` spans the days on which a line's level stood shifted by something other
+    than a cleaning, and ends only if the level came back. The keys of `summary` are listed in docs/alerts.md.
+    """
+
+    days: pd.DataFrame
+    line_days: pd.DataFrame
+    detected: tuple[DetectedCleaning, ...]
+    episodes: tuple[Episode, ...]
+    steps: tuple[Span, ...]
+    summary: dict[str, Any]
+
+
+def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
+    grid, settings = log_grid(log), log.spec.settings
+    day = day_numbers(grid)
+    lines = [line_series(log, daily, grid, column) for column in range(len(log.spec.lines))]
+    seen = [witnesses(line, settings) for line in lines]
+    tracks = [track_line(line, each.slip_pct) for line, each in zip(lines, seen, strict=True)]
+    estimates = [line_estimate(line, track) for line, track in zip(lines, tracks, strict=True)]
+    watches = [
+        watch(line.code, day, estimate, line.reference_m, settings)
+        for line, estimate in zip(lines, estimates, strict=True)
+    ]
+    suspects = [line_suspects(*each) for each in zip(lines, seen, tracks, strict=True)]
+
+    counted, reference_m = _counted_lines(grid, lines, daily)
+    section = watch(
+        None, day, section_estimate(lines, estimates, counted, settings.leibenzon_m), reference_m, settings
+    )
+    marked = np.any([line.blind for line in lines], axis=0)
+    section_suspect = section_suspects(grid, daily.days, suspects, seen, marked, rulings(log, day, None))
+    shares = conductance_shares(estimates, counted, settings.leibenzon_m)
+    exponent = (shares * [flow_exponent(grid, column, line) for column, line in enumerate(lines)]).sum(axis=0)
+    capacity, capacity_flag = _capacity(section, exponent, settings)
+
+    episodes = [
+        *cleaning_episodes(section, watches, settings),
+        *capacity_episodes(day, capacity["capacity_loss_pct"], capacity_flag, settings),
+        *step_episodes(lines, tracks),
+        *interval_episodes(lines, settings),
+    ]
+    by_line = [each.columns | found.columns() for each, found in zip(watches, suspects, strict=True)]
+    rows, columns = grid.line_cells
+    by_reading = {name: np.array([each[name] for each in by_line])[columns, rows] for name in by_line[0]}
+    days = _with(daily.days, section.columns | section_suspect.columns() | capacity | {"blind": marked})
+    return Fouling(
+        days=days,
+        line_days=_with(daily.line_days, by_reading),
+        detected=detected_cleanings(lines, tracks),
+        episodes=tuple(sorted(episodes, key=lambda episode: episode.raised_on)),
+        steps=lasting_steps(lines, tracks),
+        summary=summarise(days, [section, *watches], lines, tracks, shares[:, -1]) if len(day) else {},
+    )
+
+
+def _counted_lines(grid: LogGrid, lines: list[LineSeries], daily: DailyFigures) -> tuple[Mask, Floats]:
+    """The lines that make up the section on each day (a row for each line), and their reference diameter.
+
+    These are the running lines. A line that is not logged is taken to do as it last did, and a stopped
+    section keeps the lines that last ran.
+    """
+    ran = np.array([carried(line.running, line.logged, True) for line in lines])
+    counted = grid.running.T | (grid.missing.T & ran)
+    pumping = last_index(counted.any(axis=0))
+    counted = counted[:, pumping] & (pumping >= 0)
+    # The daily reference counts every unlogged line, so it is taken from a day on which that was right.
+    agrees = (counted == (grid.running | grid.missing).T).all(axis=0)
+    source = last_index(agrees)
+    same_lines = (source >= 0) & (counted[:, source] == counted).all(axis=0)
+    return counted, np.where(same_lines, daily.days["reference_diameter_m"].to_numpy(float)[source], np.nan)
+
+
+def _capacity(section: Watch, exponent: Floats, settings: Settings) -> tuple[dict[str, Any], Mask]:
+    estimate = section.estimate
+    loss_pct, expected_pct = (
+        capacity_loss_pct(diameter_m, estimate.clean_m, exponent)
+        for diameter_m in (estimate.diameter_m, estimate.expected_m)
+    )
+    error_pct = exponent * np.sqrt(estimate.level_var)
+    flag = threshold_flag(estimate, loss_pct, expected_pct, error_pct, settings.capacity_threshold_pct)
+    note = first_reason((np.isfinite(loss_pct) & ~estimate.ever_cleaned, CapacityNote.SINCE_LOG_BEGAN))
+    return {"capacity_loss_pct": loss_pct, "capacity_note": note}, flag.held
+
+
+def _with(frame: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:
+    return pd.concat([frame, pd.DataFrame(columns, index=frame.index)], axis=1)

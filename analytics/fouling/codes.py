@@ -1,0 +1,45 @@
+"""Why a figure is empty, and why a day is suspect."""
+
+from enum import StrEnum
+
+
+class DropReason(StrEnum):
+    TOO_FEW_READINGS = "too_few_readings"
+    NO_RECENT_READINGS = "no_recent_readings"
+    NO_REFERENCE = "no_reference"
+
+
+class ForecastReason(StrEnum):
+    """A day without a drop has no forecast either, and gives its DropReason."""
+
+    ALREADY_DUE = "already_due"
+    BLIND = "alert_blind"
+    BEING_CLEANED = "being_cleaned"
+    NOT_GROWING = "wax_not_growing"
+    PACE_UNCLEAR = "wax_pace_unclear"
+    LEVELLING_OFF = "wax_levelling_off"
+    FAR_OFF = "due_far_off"
+
+
+class CapacityNote(StrEnum):
+    SINCE_LOG_BEGAN = "capacity_since_log_began"
+
+
+class SuspectReason(StrEnum):
+    TOO_HIGH = "value_too_high"
+    TOO_LOW = "value_too_low"
+    FRICTION_ABOVE_TOTAL = "friction_above_total"
+    EFFICIENCY_ABOVE_100 = "efficiency_above_100"
+    SUDDEN_CHANGE = "sudden_change"
+    RULED = "ruled_suspect"
+
+
+class SuspectValue(StrEnum):
+    """Named as the readings' own fields."""
+
+    FLOW = "flow_m3_s"
+    DENSITY = "density_kg_m3"
+    VISCOSITY = "viscosity_mm2_s"
+    FRICTION_HEAD = "friction_head_m"
+    TOTAL_HEAD = "total_head_m"
+    ENERGY = "energy_kwh"

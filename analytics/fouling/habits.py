@@ -1,0 +1,62 @@
+"""A rough memory of a line's wax pace and clean level, from which the tracker starts each run."""
+
+from math import hypot
+
+from analytics.fouling.runs import LEAST_READINGS, USUAL_PACE_PCT, Lesson, Origin, Run
+
+# A pace is read from a run of at least two weeks, and a clean level from a run's first week or so.
+PACE_READINGS = 14
+CLEAN_READINGS = 10
+MEMORY_RUNS = 5
+LEAST_PACE_SPREAD_PCT = 0.01
+# How much the level left by one cleaning differs from the next.
+CLEAN_SPREAD_PCT = 0.3
+# The most that a cleaning is expected to gain while the line's clean level is unknown.
+UNKNOWN_GAIN_PCT = 3.0
+
+
+class Habits:
+    def __init__(self) -> None:
+        self.lessons: list[Lesson] = []
+        self.pace = (USUAL_PACE_PCT, USUAL_PACE_PCT)  # a mean and a standard deviation
+        self.clean: float | None = None
+        self._paces = self._cleans = 0
+
+    @property
+    def usual_pace(self) -> float | None:
+        """None until a run has shown the line's own."""
+        return self.pace[0] if self._paces else None
+
+    def learn(self, run: Run, before_day: int) -> None:
+        """Takes in a run that has ended."""
+        readings = run.readings_before(before_day)
+        if run.origin is Origin.CLEANING or readings < LEAST_READINGS:
+            return
+        self.lessons.append(Lesson(run, readings))
+        if readings >= PACE_READINGS:
+            self._paces += 1
+            pace = self.pace[0] + (run.rows[readings][4] - self.pace[0]) / min(self._paces, MEMORY_RUNS)
+            spread = hypot(pace / 2, USUAL_PACE_PCT / (1 + self._paces))
+            self.pace = (pace, max(spread, LEAST_PACE_SPREAD_PCT))
+        if run.origin is Origin.CLEANED:
+            self._cleans += 1
+            day, _, _, level, pace, *_ = run.rows[min(readings, CLEAN_READINGS)]
+            clean = level - pace * (day - run.rows[0][0])
+            known = clean if self.clean is None else self.clean
+            self.clean = known + (clean - known) / min(self._cleans, MEMORY_RUNS)
+
+    def forget_clean_level(self) -> None:
+        self.clean, self._cleans = None, 0
+
+    def floor(self, level: float) -> float:
+        """The level that a cleaning is expected to reach at best."""
+        return level - UNKNOWN_GAIN_PCT if self.clean is None else min(self.clean, level)
+
+    def after_cleaning(self, run: Run) -> tuple[float, float]:
+        """The level to expect, and its standard deviation, given the run that a cleaning ends."""
+        watched = run.origin is Origin.CLEANING and run.readings >= LEAST_READINGS
+        if self.clean is not None:
+            return self.clean, hypot(CLEAN_SPREAD_PCT, run.level - self.clean)
+        if watched:
+            return run.level, UNKNOWN_GAIN_PCT / 4
+        return run.level - UNKNOWN_GAIN_PCT / 3, UNKNOWN_GAIN_PCT / 2

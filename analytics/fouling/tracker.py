@@ -1,0 +1,320 @@
+"""Walks through a line's days in order, deciding which readings to believe and where each run ends.
+
+Nothing here looks ahead, so each day's outcome is what could be known on that day.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from math import sqrt
+
+import numpy as np
+
+from analytics.arrays import Floats
+from analytics.fouling.changes import WINDOW_READINGS, Change, find_change
+from analytics.fouling.habits import CLEAN_SPREAD_PCT, Habits
+from analytics.fouling.noise import GATE_SIGMAS, Noise
+from analytics.fouling.runs import LEAST_READINGS, Origin, Run
+from analytics.fouling.series import LineSeries, overlaps
+
+# After this long without a sound reading, a trend no longer says where the level is.
+LONG_GAP_DAYS = 14
+# A change counts as lasting once this many readings after it agree.
+CONFIRMING_READINGS = 4
+LONGEST_WAIT_READINGS = 20
+# A smaller change is within what meters drift by. The estimate follows it, but nobody is told.
+LEAST_CHANGE_PCT = 0.4
+LEAST_STEP_PCT = 0.75
+STUCK_READINGS = 6
+# A value that is odd in itself needs only this much support from the diameter.
+WITNESSED_SIGMAS = 2.0
+FIRST_SPREAD_PCT = 3.0
+SHIFT_SPREAD_PCT = 0.5
+# Logged dates are often a few days out.
+DATE_SLACK_DAYS = 3
+
+
+class Kind(Enum):
+    CLEANING = auto()
+    DISMISSED = auto()
+    STEP = auto()
+    STEP_BACK = auto()  # undoes the step before it
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: Kind
+    change: Change
+    confirmed_on: int
+
+
+@dataclass
+class Pending:
+    """A change that was seen, and may yet prove not to last."""
+
+    change: Change
+    run: Run  # the run that it would end
+    waited: int = 0
+
+
+@dataclass
+class Track:
+    """The lists `run` to `unconfirmed` have an element for each day."""
+
+    noise: Noise = field(default_factory=Noise)
+    habits: Habits = field(default_factory=Habits)
+    run: list[Run | None] = field(default_factory=list)
+    readings: list[int] = field(default_factory=list)  # how many the day's run had accepted by then
+    unconfirmed: list[int] = field(default_factory=list)  # indices of days with a change pending
+    rejected: dict[int, float] = field(default_factory=dict)  # the error, by the day's index
+    events: list[Event] = field(default_factory=list)
+
+
+def track_line(line: LineSeries, slip_pct: Floats) -> Track:
+    return Tracker(line, slip_pct).walk()
+
+
+class Tracker:
+    def __init__(self, line: LineSeries, slip_pct: Floats) -> None:
+        self.line, self.track = line, Track()
+        self.noise, self.habits = self.track.noise, self.track.habits
+        self.days, self.values = line.day.tolist(), line.narrowing_pct.tolist()
+        self.slips, self.sound = slip_pct.tolist(), line.ruled_sound.tolist()
+        self.usable = np.isfinite(line.narrowing_pct)  # as evidence of a change
+        self.run: Run | None = None
+        self.pending: Pending | None = None
+        self.limits = (0.0, 0.0)  # between which the level lies during a cleaning
+        self.outliers: list[int] = []  # the latest readings, if they were all rejected
+        self.open_step_pct = 0.0
+        self.before_gap: Run | None = None
+        self.last_read = 0
+
+    def walk(self) -> Track:
+        line, track = self.line, self.track
+        ended = np.diff(line.cleaned_on, prepend=line.cleaned_on[:1]) != 0
+        began = line.cleaning & (ended | np.diff(line.cleaning, prepend=False))
+        turning = (line.rebuilt | began | ended).tolist()
+        for index, value in enumerate(self.values):
+            if turning[index]:
+                self._turn(index)
+            if value == value:
+                self._read(index, value)
+            if self.pending:
+                track.unconfirmed.append(index)
+            run = self.run
+            track.run.append(run)
+            track.readings.append(len(run.rows) - 1 if run else 0)
+        return track
+
+    def _turn(self, index: int) -> None:
+        """A logged cleaning began or ended, or the line was rebuilt."""
+        run = self.run
+        if self.pending:
+            self.habits.learn(self.pending.run, self.pending.change.start)
+        elif run:
+            self.habits.learn(run, self.days[index])
+        self.pending, self.before_gap, self.open_step_pct = None, None, 0.0
+        if self.line.rebuilt[index] or not run:
+            self.habits.forget_clean_level()
+            self.run = None
+        elif self.line.cleaning[index]:
+            self._begin_cleaning(index, run, run.level)
+        else:
+            self.last_read = end = int(self.line.cleaned_on[index])
+            self._begin(Origin.CLEANED, index, end, self.habits.after_cleaning(run))
+
+    def _begin(self, origin: Origin, first: int, day: int, level: tuple[float, float]) -> Run:
+        pace = (0.0, 0.0) if origin is Origin.CLEANING else self.habits.pace
+        self.run = run = Run(origin, first, day, level, pace)
+        run.lessons = len(self.habits.lessons)
+        self.outliers, self.noise.drift = [], 0.0
+        return run
+
+    def _begin_cleaning(self, index: int, before: Run, level: float) -> Run:
+        day = self.days[index]
+        highest, _, variance, *_ = before.predict(day)
+        floor = self.habits.floor(level)
+        margin = GATE_SIGMAS * sqrt(self.noise.variance + CLEAN_SPREAD_PCT**2)
+        self.limits = (floor - margin, highest + GATE_SIGMAS * sqrt(self.noise.variance + variance))
+        run = self._begin(Origin.CLEANING, index, day - 1, (level, CLEAN_SPREAD_PCT))
+        run.level_drift = CLEAN_SPREAD_PCT**2
+        return run
+
+    def _read(self, index: int, value: float) -> None:
+        day, run = self.days[index], self.run
+        if not run:
+            run = self._begin_first(index, value)
+        elif day - self.last_read > LONG_GAP_DAYS:
+            run = self._resume(index, run)
+        self.last_read = day
+        if not self._weigh(run, index, value):
+            return
+        if self.pending:
+            self._await(index, self.pending)
+        elif run.origin is not Origin.CLEANING and (self.outliers or self.noise.drifting()):
+            self._examine(index, run)
+        elif self.before_gap and run.readings > CONFIRMING_READINGS:
+            self._compare_across_gap(index, self.before_gap, run)
+
+    def _begin_first(self, index: int, value: float) -> Run:
+        day, line = self.days[index], self.line
+        reference = 100 * np.log(line.base_m[index] / line.reference_m[index])
+        level = (value if np.isnan(reference) else float(reference), FIRST_SPREAD_PCT)
+        if line.cleaning[index]:
+            return self._begin_cleaning(index, self._begin(Origin.FIRST, index, day, level), value)
+        cleaned_on = int(line.cleaned_on[index])
+        if day - cleaned_on <= DATE_SLACK_DAYS:
+            return self._begin(Origin.CLEANED, index, cleaned_on, level)
+        return self._begin(Origin.FIRST, index, day, level)
+
+    def _resume(self, index: int, run: Run) -> Run:
+        """After a long gap, wax may have grown as before, or not at all, or been cleaned away."""
+        if self.line.cleaning[index]:
+            return run
+        day = self.days[index]
+        self.habits.learn(self.pending.run if self.pending else run, day)
+        grown = run.pace * (day - run.last_day)
+        marked = overlaps(self.line.periods, run.last_day, day)
+        self.before_gap = None if marked or self.pending or run.readings < LEAST_READINGS else run
+        self.pending = None
+        return self._begin(
+            Origin.SHIFTED, index, day, (run.level + grown / 2, 2 * SHIFT_SPREAD_PCT + abs(grown))
+        )
+
+    def _weigh(self, run: Run, index: int, value: float) -> bool:
+        """Accepts or rejects a reading. False for a proven slip, which says nothing more."""
+        noise, day = self.noise, self.days[index]
+        predicted = run.predict(day)
+        error, spread = value - predicted[0], sqrt(predicted[2] + noise.variance)
+        slip = self.slips[index]
+        if slip and not self.sound[index] and self._is_slip(error, slip):
+            self.track.rejected[index], self.usable[index] = error, False
+            return False
+        limit = GATE_SIGMAS * spread * noise.doubt
+        cleaning = run.origin is Origin.CLEANING
+        if self.limits[0] < value < self.limits[1] if cleaning else -limit < error < limit:
+            if not (cleaning or self.pending):
+                noise.learn(error / spread)
+        elif self.sound[index]:
+            # It counts, but no further than any reading can: one day must not decide an alert.
+            value = predicted[0] + max(-limit, min(limit, error))
+        else:
+            self.track.rejected[index] = error
+            self.outliers.append(index)
+            noise.note_outlier(error)
+            return True
+        run.accept(day, value, noise.variance * noise.persistence, predicted)
+        if self.outliers:
+            self.outliers = []
+        return True
+
+    def _is_slip(self, error: float, slip: float) -> bool:
+        """Whether the diameter is off, and would be less so if the odd value were as usual."""
+        return abs(error) > max(WITNESSED_SIGMAS * sqrt(self.noise.variance), abs(error - slip))
+
+    def _find_change(self, index: int, run: Run) -> Change | None:
+        first = max(run.first, index - 2 * WINDOW_READINGS)
+        window = (first + np.flatnonzero(self.usable[first : index + 1]))[-WINDOW_READINGS:]
+        variance = self.noise.variance * self.noise.persistence * self.noise.doubt
+        day, value = self.line.day[window].astype(float), self.line.narrowing_pct[window]
+        return find_change(day, value, variance, self.habits.pace)
+
+    def _examine(self, index: int, run: Run) -> None:
+        if len(self.outliers) == 1 and not self.noise.drifting():
+            return
+        change = self._find_change(index, run)
+        if change:
+            self.pending = Pending(change, run)
+            self._follow_if_cleaning(index, self.pending)
+        elif len(self.outliers) >= (STUCK_READINGS if run.readings >= LEAST_READINGS else LEAST_READINGS):
+            self._start_over(index, run)
+
+    def _follow_if_cleaning(self, index: int, pending: Pending) -> None:
+        """The estimate follows a likely cleaning at once. Any other change must first prove to last."""
+        if self.run is pending.run and self._kind(pending.change) in (Kind.CLEANING, Kind.DISMISSED):
+            self.track.rejected.pop(index, None)
+            self._begin_cleaning(index, pending.run, pending.change.level_pct)
+
+    def _start_over(self, index: int, run: Run) -> None:
+        """The readings keep contradicting the run, so it is the run that is wrong, or the noise."""
+        first, values = self.outliers[0], np.array([self.values[each] for each in self.outliers])
+        level = float(np.median(values))
+        for sigmas in np.abs(values - level) / sqrt(self.noise.variance):
+            self.noise.learn(min(float(sigmas), GATE_SIGMAS))
+        origin = run.origin if run.readings < LEAST_READINGS else Origin.SHIFTED
+        self._replay(origin, self.days[first] - 1, level, index)
+
+    def _replay(self, origin: Origin, day: int, level: float, index: int) -> None:
+        """Begins a run on an earlier day, with the readings since. Those days keep what they said."""
+        first = int(self.line.day.searchsorted(day, "right"))
+        run = self._begin(origin, first, day, (level, SHIFT_SPREAD_PCT))
+        variance = self.noise.variance * self.noise.persistence
+        for each in first + np.flatnonzero(self.usable[first : index + 1]):
+            predicted = run.predict(self.days[each])
+            if abs(self.values[each] - predicted[0]) < GATE_SIGMAS * sqrt(predicted[2] + variance):
+                run.accept(self.days[each], self.values[each], variance, predicted)
+                if each == index:
+                    self.track.rejected.pop(index, None)
+
+    def _await(self, index: int, pending: Pending) -> None:
+        pending.waited += 1
+        day, seen = self.days[index], pending.change
+        overdue = pending.waited >= LONGEST_WAIT_READINGS
+        if day < min(seen.end, seen.start + CONFIRMING_READINGS) + CONFIRMING_READINGS and not overdue:
+            return
+        change = self._find_change(index, pending.run)
+        if not change or change.size_pct * seen.size_pct < 0:
+            self.run, self.pending, self.outliers, self.noise.drift = pending.run, None, [], 0.0
+            self.usable[[each for each in self.track.rejected if self.days[each] >= seen.start]] = False
+            return
+        pending.change = change
+        if change.readings_after < CONFIRMING_READINGS and not overdue:
+            self._follow_if_cleaning(index, pending)
+            return
+        self.pending, self.before_gap = None, None
+        self.habits.learn(pending.run, change.start)
+        kind = self._record(change, day)
+        origin = Origin.CLEANED if kind is Kind.CLEANING else Origin.SHIFTED
+        self._replay(origin, min(change.end, day - 1), change.level_pct, index)
+
+    def _compare_across_gap(self, index: int, before: Run, run: Run) -> None:
+        """Only a wider bore is news: wax explains a narrower one."""
+        self.before_gap = None
+        start, end = before.last_day + 1, self.days[run.first] - 1
+        level, _, variance, *_ = run.predict(run.last_day)
+        size = level - before.level
+        z = -size / sqrt(variance + before.predict(before.last_day)[2])
+        if z > GATE_SIGMAS:
+            self._record(Change(start, end, size, size, level, z, run.readings), self.days[index])
+
+    def _record(self, change: Change, day: int) -> Kind | None:
+        kind = self._kind(change)
+        if kind:
+            self.track.events.append(Event(kind, change, day))
+        if kind in (Kind.STEP, Kind.STEP_BACK):
+            self.open_step_pct = change.size_pct if kind is Kind.STEP else 0.0
+        elif kind is Kind.CLEANING:
+            self.open_step_pct = 0.0
+        return kind
+
+    def _kind(self, change: Change) -> Kind | None:
+        """What a change is; None if it is too small to matter, or is the tail of a logged cleaning."""
+        size, line = change.size_pct, self.line
+        if abs(size + self.open_step_pct) < abs(self.open_step_pct) / 2:
+            return Kind.STEP_BACK
+        if size > 0:
+            return Kind.STEP if size >= LEAST_STEP_PCT else None
+        index = int(line.day.searchsorted(change.start))
+        if -change.net_pct < LEAST_CHANGE_PCT or change.start - line.cleaned_on[index] <= DATE_SLACK_DAYS:
+            return None
+        if change.level_pct < self._cleanest(index, change):
+            return Kind.STEP if -size >= LEAST_STEP_PCT else None
+        return Kind.DISMISSED if overlaps(line.dismissed, change.start, change.end) else Kind.CLEANING
+
+    def _cleanest(self, index: int, change: Change) -> float:
+        """No pig leaves a line much wider than its reference, or than cleanings have left it before."""
+        reference = 100 * np.log(self.line.base_m[index] / self.line.reference_m[index])
+        known = [
+            level for level in (float(reference), self.habits.clean) if level is not None and level == level
+        ]
+        floor = min(known, default=self.habits.floor(change.level_pct - change.net_pct))
+        return floor - 3 * CLEAN_SPREAD_PCT
