@@ -139,9 +139,8 @@ SPECTACULAR_SETTINGS = {
     "SERVE_PERMISSIONS": ["pipelines.api.access.SeesPlant"],
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "docExpansion": "none"},
+    # Choices stay inline: shared enums would all be named "kind", with a hash to tell them apart.
+    "POSTPROCESSING_HOOKS": [],
 }
 
 LOGGING = {

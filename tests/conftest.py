@@ -2,12 +2,18 @@ import pytest
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
+from pipelines.locale.build import build
 from tests.support import PUBLISHED, add_plant, load_published, make_user
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):
+        build()
 
 
 @pytest.fixture(autouse=True)

@@ -1,1 +1,31 @@
-urlpatterns: list = []
+from django.contrib.auth.decorators import permission_required
+from django.urls import path
+from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import APIRootView, DefaultRouter
+
+from pipelines.api.access import SeesPlant
+from pipelines.discovery import modules_of
+
+
+class Root(APIRootView):
+    permission_classes = [SeesPlant]
+
+
+router = DefaultRouter()
+router.APIRootView = Root
+router.include_format_suffixes = False  # a code may end in ".json"
+for module in modules_of("pipelines.api.resources"):
+    for prefix, viewset in module.ROUTES.items():
+        router.register(prefix, viewset, basename=f"api-{prefix}")
+
+browsable = TemplateView.as_view(template_name="pipelines/api_docs.html")
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path(
+        "docs/",
+        permission_required("pipelines.view_section", raise_exception=True)(browsable),
+        name="api-docs",
+    ),
+    *router.urls,
+]

@@ -43,6 +43,8 @@ class Token(models.Model):
     prefix = models.CharField(_("starts with"), max_length=12, editable=False)
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
     read_only = models.BooleanField(_("read only"), default=False)
+    # Apart from `sections`, so that deleting a token's last section cannot widen it.
+    confined = models.BooleanField(_("confined to its sections"), default=False, editable=False)
     sections = models.ManyToManyField(
         Section,
         blank=True,

@@ -203,6 +203,10 @@ class Geometry(Input):
     def __str__(self) -> str:
         return f"{self.line} {self.valid_from or ''}".strip()
 
+    @property
+    def section(self) -> Section:
+        return self.line.section
+
     def affected_section_ids(self) -> list[int]:
         return [self.line.section_id]
 

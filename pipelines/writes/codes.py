@@ -15,7 +15,6 @@ def outline(code: str) -> str:
 
 
 def unknown_code_message(column: str, code: str, known: Iterable[str]) -> str:
-    """For the column "section", "line" or "unit"."""
     if not code:
         return _("A code is needed here.")
     known = sorted(known)
@@ -23,7 +22,7 @@ def unknown_code_message(column: str, code: str, known: Iterable[str]) -> str:
         "section": _("Unknown section “%(code)s”."),
         "line": _("Unknown line “%(code)s”."),
         "unit": _("Unknown pump unit “%(code)s”."),
-    }[column] % {"code": code}
+    }.get(column, _("Unknown code “%(code)s”.")) % {"code": code}
     if twins := [other for other in known if outline(other) == outline(code)]:
         hint = _("Did you mean “%(code)s”? Mind the letter case, and Cyrillic letters that look Latin.")
         return f"{message} {hint % {'code': twins[0]}}"

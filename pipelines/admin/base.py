@@ -1,0 +1,108 @@
+"""The two kinds of admin: for input, which goes through the write path, and for results."""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+from django.apps import apps
+from django.contrib import admin, messages
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.http import urlencode
+
+from pipelines.models.base import Input
+from pipelines.models.history import Channel
+from pipelines.writes.history import Changes, change_set
+from pipelines.writes.problems import Refused
+from pipelines.writes.records import delete_record, save_record
+
+admin.site.site_header = admin.site.site_title = "Borewatch"
+
+
+def admin_changes(request: HttpRequest) -> AbstractContextManager[Changes]:
+    reason = request.POST.get("change_reason", "")
+    return change_set(channel=Channel.ADMIN, user=request.user, reason=reason)
+
+
+class BaseAdmin(admin.ModelAdmin):
+    show_full_result_count = False
+
+    def get_list_select_related(self, request: HttpRequest) -> Any:
+        """Every link that a row's name or the list shows."""
+        links = {field.name for field in self.opts.fields if field.is_relation}
+        parts = [f"{name}__section" for name in ("line", "unit", "station") if name in links]
+        return [*links & {"section", *self.list_display}, *parts]
+
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name in ("line", "unit", "station"):
+            options.setdefault("queryset", db_field.related_model.objects.select_related("section"))
+        return super().formfield_for_foreignkey(db_field, request, **options)
+
+    def refusable(self, view: Any, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        """Forms catch nearly everything first. This is for what only the write path can know."""
+        if request.method != "POST":
+            return view(request, *args, **options)
+        try:
+            with transaction.atomic():
+                return view(request, *args, **options)
+        except Refused as refused:
+            for problem in refused.problems:
+                self.message_user(request, problem.message, messages.ERROR)
+            return redirect(request.get_full_path())
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        return self.refusable(super().changeform_view, request, *args, **options)
+
+    def changelist_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        return self.refusable(super().changelist_view, request, *args, **options)
+
+    def delete_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        return self.refusable(super().delete_view, request, *args, **options)
+
+
+class ReadOnly:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission
+
+
+class ResultAdmin(ReadOnly, BaseAdmin):
+    pass
+
+
+class InputAdmin(BaseAdmin):
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        with admin_changes(request) as changes:
+            save_record(obj, changes=changes)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        records = formset.save(commit=False)
+        with admin_changes(request) as changes:
+            for record in formset.deleted_objects:
+                delete_record(record, changes=changes)
+            for record in records:
+                save_record(record, changes=changes)
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        self.delete_queryset(request, self.model.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        with admin_changes(request) as changes:
+            for record in queryset:
+                delete_record(record, changes=changes)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """Results go with their input, although nobody may delete them by themselves."""
+        deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
+        inputs = {model._meta.verbose_name for model in apps.get_models() if issubclass(model, Input)}
+        return deleted, counts, lacking & inputs, protected
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        """Django's own log knows only what was done in the admin, and no values."""
+        query = urlencode({"table": self.opts.model_name or "", "row_id": object_id})
+        return redirect(f"{reverse('admin:pipelines_change_changelist')}?{query}")

@@ -1,0 +1,63 @@
+"""The viewsets' common ground."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+from django_filters import rest_framework as filters
+from rest_framework import mixins, viewsets
+from rest_framework.request import Request
+from rest_framework.serializers import BaseSerializer
+
+from pipelines.models.history import Channel
+from pipelines.writes.history import Changes, change_set
+from pipelines.writes.records import delete_record, save_record
+
+# Longer numbers overflow the databases' integers.
+ID_PATTERN = "[0-9]{1,18}"
+
+
+def filter_by(*codes: str, day: str | None = None, **others: filters.Filter) -> type[filters.FilterSet]:
+    """Filters by the codes of linked rows, and by `from` and `to` on a date field."""
+    declared = {name: filters.CharFilter(f"{name}__code", help_text=f"The {name}'s code.") for name in codes}
+    if day:
+        declared["from"] = filters.DateFilter(day, "gte", help_text=f"The earliest `{day}`.")
+        declared["to"] = filters.DateFilter(day, "lte", help_text=f"The latest `{day}`.")
+        declared[day] = filters.DateFilter(day)
+    return type("Filters", (filters.FilterSet,), declared | others)
+
+
+def validated(serializer_class: type[BaseSerializer[Any]], data: Any) -> dict[str, Any]:
+    serializer = serializer_class(data=data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def api_changes(request: Request) -> AbstractContextManager[Changes]:
+    reason = request.query_params.get("reason", "").replace("\x00", "")
+    return change_set(channel=Channel.API, user=request.user, reason=reason)
+
+
+class ListViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Any]):
+    """For results that are rewritten, and so have no lasting id."""
+
+
+class ResultViewSet(viewsets.ReadOnlyModelViewSet[Any]):
+    lookup_value_regex = ID_PATTERN
+
+
+class InputViewSet(viewsets.ModelViewSet[Any]):
+    lookup_value_regex = ID_PATTERN
+
+    def perform_create(self, serializer: Any) -> None:
+        record = serializer.instance or serializer.Meta.model()
+        for name, value in serializer.linked(serializer.validated_data).items():
+            setattr(record, name, value)
+        with api_changes(self.request) as changes:
+            save_record(record, changes=changes)
+        serializer.instance = self.get_queryset().get(pk=record.pk)
+
+    perform_update = perform_create
+
+    def perform_destroy(self, instance: Any) -> None:
+        with api_changes(self.request) as changes:
+            delete_record(instance, changes=changes)
