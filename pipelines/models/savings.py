@@ -9,7 +9,10 @@ from pipelines.models.plant import Section
 
 
 class EnergyModel(models.Model):
-    """W = β_P·P + β_ν·ν + β_d·d + β₀, fitted to the days from `first_day` to `last_day`."""
+    """W = β_P·P + β_ν·ν + β_d·d + β₀, fitted to the days from `first_day` to `last_day`.
+
+    `analytics.energy_model.EnergyModel` describes `statistics`.
+    """
 
     section = models.ForeignKey(Section, models.CASCADE, related_name="+", verbose_name=_("section"))
     first_day = models.DateField(_("from"))
@@ -34,7 +37,7 @@ class EnergyModel(models.Model):
 
 
 class Saving(models.Model):
-    """The cycle of a logged cleaning: its own days, and those up to the next cleaning."""
+    """The cycle of a logged cleaning. `analytics.savings.Cycle` describes `working` and `errors`."""
 
     section = models.ForeignKey(Section, models.CASCADE, related_name="+", verbose_name=_("section"))
     cleaning = models.OneToOneField(
@@ -55,6 +58,7 @@ class Saving(models.Model):
     reason = reason_code(_("why no saving"))
     warnings = models.JSONField(_("warnings"), default=list)
     working = models.JSONField(_("working"), default=dict)
+    errors = models.JSONField(_("errors by cause, kWh"), default=dict)
 
     class Meta:
         verbose_name = _("saving")
@@ -75,6 +79,9 @@ class SavingDay(models.Model):
     trend_diameter_m = figure(_("diameter's trend, m"))
     base_diameter_m = figure(_("diameter without cleaning, m"))
     saved_kwh = figure(_("saved, kWh"))
+    hydraulic_kwh = figure(_("hydraulic ceiling, kWh"))
+    error_share = figure(_("share of the cycle's error"))
+    energy_kwh = figure(_("electricity, kWh"))
 
     class Meta:
         verbose_name = _("day's saving")

@@ -1,0 +1,173 @@
+"""Ordinary least squares on moving means of the usable days."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+from scipy.special import fdtrc, stdtr
+from statsmodels.regression.linear_model import OLS
+
+from analytics.arrays import Floats
+from analytics.energy_model.errors import CoefficientErrors, autocorrelated_errors
+from analytics.energy_model.model import (
+    COEFFICIENTS,
+    REGRESSORS,
+    EnergyModel,
+    ModelReason,
+    elasticity,
+    quantile_90,
+)
+from analytics.inputs import Settings
+
+CONSTANT_REASONS = (
+    ModelReason.CONSTANT_TURNOVER,
+    ModelReason.CONSTANT_VISCOSITY,
+    ModelReason.CONSTANT_DIAMETER,
+    ModelReason.CONSTANT_ENERGY,
+)
+# A series that varies by less than this share of its mean varies by rounding alone.
+LEAST_VARIATION = 1e-7
+# The determinant of the regressors' correlations, below which one is a combination of the others.
+LEAST_INDEPENDENCE = 1e-8
+MIN_SMOOTHED_ROWS = 10
+RESIDUAL_SPANS_DAYS = (1, 7, 30, 90)
+# Keeps t and F finite for data that the model fits exactly.
+LEAST_RELATIVE_ERROR = 1e-12
+
+
+def moving_mean(series: Floats, length: int) -> Floats:
+    """Means of every `length` consecutive values along the last axis."""
+    sums = np.cumsum(series, axis=-1)
+    means = sums[..., length - 1 :].copy()
+    means[..., 1:] -= sums[..., :-length]
+    return means / length
+
+
+def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: Settings) -> EnergyModel:
+    """Fits W = β_P·P + β_ν·ν + β_d·d + β₀.
+
+    `sample` has four rows, P (thousand t·km/day), ν (mm²/s), d (m) and W (kWh/day), and a column for each
+    usable day, oldest first. The model is usable when the 90 % interval of β_d lies below zero.
+    """
+    days, span = sample.shape[1], settings.smoothing_days
+    empty = EnergyModel(first_day, last_day, days)
+    if days < max(settings.model_min_days, span + MIN_SMOOTHED_ROWS - 1):
+        return replace(empty, reason=ModelReason.TOO_FEW_DAYS)
+
+    means = sample.mean(axis=1)
+    centred = sample - means[:, None]
+    smoothed = moving_mean(centred, span)
+    scales = smoothed.std(axis=1)
+    for constant, reason in zip(scales <= LEAST_VARIATION * np.abs(means), CONSTANT_REASONS, strict=True):
+        if constant:
+            return replace(empty, reason=reason)
+
+    # P is a million times d, so the regressors are centred and scaled for the fit.
+    design, daily_design = _with_constant(smoothed[:3], scales), _with_constant(centred[:3], scales)
+    if np.linalg.det(design @ design.T / design.shape[1]) < LEAST_INDEPENDENCE:
+        return replace(empty, reason=ModelReason.COLLINEAR)
+    fit = OLS(smoothed[3], design.T, hasconst=True).fit()
+    residuals = centred[3] - fit.params @ daily_design
+
+    # A smoothed row spreads its weight evenly over the days that it averages.
+    padded = np.zeros((4, days + span - 1))
+    padded[:, span - 1 : days] = fit.model.pinv_wexog
+    errors = autocorrelated_errors(moving_mean(padded, span), residuals, daily_design)
+    floor = np.eye(4) * (LEAST_RELATIVE_ERROR * means[3]) ** 2
+    errors = replace(errors, covariance=errors.covariance + floor)
+    textbook = fit.normalized_cov_params * fit.scale + floor
+
+    unscale = np.diag([1.0, *(1 / scales[:3])])
+    uncentre = unscale.copy()
+    uncentre[0, 1:] = -means[:3] / scales[:3]
+    betas = uncentre @ fit.params
+    betas[0] += means[3]
+    coefficients = _coefficient_tests(betas, uncentre, textbook, fit.df_resid, errors)
+    usable = coefficients["beta_diameter"]["high"] < 0
+    statistics = {
+        "coefficients": coefficients,
+        **_f_test("textbook_f", fit.params, textbook, fit.df_resid),
+        **_f_test("f", fit.params, errors.covariance, errors.degrees_of_freedom[1:].min()),
+        "r_squared": float(1 - fit.ssr / (scales[3] ** 2 * design.shape[1])),
+        "smoothing_days": span,
+        "smoothed_rows": design.shape[1],
+        **_relative_errors(fit.wresid / (smoothed[3] + means[3])),
+        **_daily_errors(residuals, means[3]),
+        "ranges": dict(zip(REGRESSORS, np.c_[sample[:3].min(1), sample[:3].max(1)].tolist(), strict=True)),
+        "means": dict(zip((*REGRESSORS, "energy_kwh"), means.tolist(), strict=True)),
+        "covariance": (unscale @ errors.covariance @ unscale).tolist(),
+    }
+    beta_0, beta_turnover, beta_viscosity, beta_diameter = betas.tolist()
+    return EnergyModel(
+        first_day,
+        last_day,
+        days,
+        beta_0,
+        beta_turnover,
+        beta_viscosity,
+        beta_diameter,
+        elasticity(beta_diameter, float(means[2]), float(means[3])),
+        usable,
+        "" if usable else ModelReason.NO_DIAMETER_EFFECT,
+        statistics,
+    )
+
+
+def _with_constant(regressors: Floats, scales: Floats) -> Floats:
+    design = np.ones((4, regressors.shape[1]))
+    design[1:] = regressors / scales[:3, None]
+    return design
+
+
+def _coefficient_tests(
+    betas: Floats, uncentre: Floats, textbook: Floats, textbook_freedom: float, errors: CoefficientErrors
+) -> dict[str, dict[str, float]]:
+    textbook_errors = np.sqrt(np.diag(uncentre @ textbook @ uncentre.T))
+    honest_errors = np.sqrt(np.diag(uncentre @ errors.covariance @ uncentre.T))
+    freedom = errors.degrees_of_freedom.copy()
+    # β₀ is the slopes carried far from the data, so it is known no better than they are.
+    freedom[0] = freedom[1:].min()
+    half_widths = honest_errors * [quantile_90(each) for each in freedom]
+    columns = {
+        "value": betas,
+        "textbook_error": textbook_errors,
+        "textbook_t": betas / textbook_errors,
+        "textbook_p": 2 * stdtr(textbook_freedom, -np.abs(betas / textbook_errors)),
+        "error": honest_errors,
+        "t": betas / honest_errors,
+        "p": 2 * stdtr(freedom, -np.abs(betas / honest_errors)),
+        "degrees_of_freedom": freedom,
+        "low": betas - half_widths,
+        "high": betas + half_widths,
+    }
+    rows = np.array(list(columns.values())).T.tolist()
+    return {name: dict(zip(columns, row, strict=True)) for name, row in zip(COEFFICIENTS, rows, strict=True)}
+
+
+def _f_test(name: str, params: Floats, covariance: Floats, freedom: float) -> dict[str, float]:
+    """Wald's test that all three slopes are zero. With the textbook covariance it is the textbook F."""
+    value = float(params[1:] @ np.linalg.solve(covariance[1:, 1:], params[1:]) / 3)
+    return {name: value, f"{name}_p": float(fdtrc(3, freedom, value))}
+
+
+def _relative_errors(relative: Floats) -> dict[str, float]:
+    return {
+        "max_relative_error_pct": float(100 * np.abs(relative).max()),
+        "relative_error_sd_pct": float(100 * relative.std(ddof=1)),
+    }
+
+
+def _daily_errors(residuals: Floats, mean_kwh: float) -> dict[str, Any]:
+    """CV(RMSE) = √(Σr²/(n − 4))/W̄ and NMBE = Σr/((n − 4)·W̄), where r is actual less fitted."""
+    freedom, squares = len(residuals) - 4, float(residuals @ residuals)
+    spans = [span for span in RESIDUAL_SPANS_DAYS if 4 * span <= len(residuals)]
+    means = [moving_mean(residuals, span) for span in spans]
+    return {
+        "cv_rmse_pct": float(100 * np.sqrt(squares / freedom) / mean_kwh),
+        "nmbe_pct": float(100 * residuals.sum() / freedom / mean_kwh),
+        "residual_autocorrelation": float(residuals[1:] @ residuals[:-1] / squares) if squares else 0.0,
+        "residual_sd_kwh": [
+            [span, float(np.sqrt(mean @ mean / len(mean)))] for span, mean in zip(spans, means, strict=True)
+        ],
+    }

@@ -1,0 +1,87 @@
+"""Cuts the calendar into cycles, so that no day belongs to two."""
+
+from dataclasses import dataclass, field
+
+from analytics.fouling import DetectedCleaning
+from analytics.inputs import Cleaning, CleaningKind, Span
+from analytics.savings.timeline import Timeline
+
+# A cleaning with no end that has run longer than this is taken to have had its end forgotten.
+LONGEST_UNFINISHED_DAYS = 30
+
+
+@dataclass
+class Campaign:
+    """Cleanings of one kind that overlap or follow with no day between, and their cycle.
+
+    Days are places in the timeline, and may lie outside it. A detected cleaning has no kind.
+    """
+
+    kind: CleaningKind | None
+    start: int
+    end: int  # the last day on which a pig is in any line
+    cleanings: list[Cleaning] = field(default_factory=list)
+    unfinished: bool = False
+    end_forgotten: bool = False
+    overlapped: bool = False
+    run_start: int = 0  # the day after the previous cleaning
+    last: int = 0  # the cycle's last day; before `start` where another cleaning takes all of its days
+    closed: bool = False
+
+
+def lay_out(
+    timeline: Timeline, cleanings: tuple[Cleaning, ...], detected: tuple[DetectedCleaning, ...]
+) -> list[Campaign]:
+    """Every cleaning, logged or detected, ends the cycle before it."""
+    events = [_logged(timeline, cleaning, cleanings) for cleaning in cleanings]
+    events += [Campaign(None, timeline.index(each.start), timeline.index(each.end)) for each in detected]
+    # Of two that start together the later takes the days, and that must not be one which earns more.
+    earning = (CleaningKind.PERIODIC, CleaningKind.PREDIAGNOSTIC)
+    events.sort(
+        key=lambda each: (each.start, each.kind not in earning, each.kind != earning[0], each.kind or "")
+    )
+
+    campaigns: list[Campaign] = []
+    for event in events:
+        if campaigns and campaigns[-1].kind == event.kind and event.start <= campaigns[-1].end + 1:
+            _join(campaigns[-1], event)
+        else:
+            campaigns.append(event)
+    _bound_cycles(campaigns, len(timeline) - 1)
+    return campaigns
+
+
+def _logged(timeline: Timeline, cleaning: Cleaning, cleanings: tuple[Cleaning, ...]) -> Campaign:
+    start = timeline.index(cleaning.start)
+    if cleaning.end is not None:
+        return Campaign(cleaning.kind, start, timeline.index(cleaning.end), [cleaning])
+    later = [timeline.index(each.start) for each in cleanings if _follows(each, cleaning)]
+    end = max(start, min(later, default=len(timeline)) - 1)
+    longest = start + LONGEST_UNFINISHED_DAYS - 1
+    return Campaign(
+        cleaning.kind, start, min(end, longest), [cleaning], unfinished=True, end_forgotten=end > longest
+    )
+
+
+def _follows(later: Span, earlier: Span) -> bool:
+    return later.start > earlier.start and (None in (later.line, earlier.line) or later.line == earlier.line)
+
+
+def _join(campaign: Campaign, event: Campaign) -> None:
+    campaign.end = max(campaign.end, event.end)
+    campaign.cleanings += event.cleanings
+    campaign.unfinished |= event.unfinished
+    campaign.end_forgotten |= event.end_forgotten
+
+
+def _bound_cycles(campaigns: list[Campaign], last_logged: int) -> None:
+    for campaign, following in zip(campaigns, [*campaigns[1:], None], strict=False):
+        if following is None:
+            campaign.last = max(campaign.start, last_logged)
+            continue
+        campaign.last = following.start - 1
+        campaign.closed = campaign.last <= last_logged
+        following.run_start = max(campaign.end + 1, 0)
+        if following.start <= campaign.end:
+            campaign.overlapped = following.overlapped = True
+            following.end = max(following.end, campaign.end)

@@ -1,0 +1,92 @@
+"""Chooses the days of each energy model, and the model of each cycle."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analytics.energy_model import EnergyModel, ModelReason, fit_energy_model
+from analytics.energy_model.model import REGRESSORS
+from analytics.savings.campaigns import Campaign
+from analytics.savings.codes import LeftOut
+from analytics.savings.timeline import CODE, LEFT_OUT, Codes, Timeline
+
+# Within a long cycle a model is tried this often, so that the earliest cycles need not wait for its end.
+RETRY_DAYS = 90
+
+
+class ModelBook:
+    """A section's models by their last day, each fitted when it is first asked for."""
+
+    def __init__(self, timeline: Timeline, campaigns: list[Campaign]) -> None:
+        self._timeline = timeline
+        self._series = np.array([timeline.values[name] for name in (*REGRESSORS, "energy_kwh")])
+        self._left_out = self._unfit_days()
+        self._models: dict[int, EnergyModel] = {}
+        # Days that stay where they are as the log grows, so that a model ending on one never changes.
+        settled = {each.last for each in campaigns if each.closed}
+        for each in campaigns:
+            settled.update(range(each.start + RETRY_DAYS - 1, min(each.last + 1, len(timeline)), RETRY_DAYS))
+        self._settled = sorted(day for day in settled if day >= 0)
+
+    def ending_on(self, last: int) -> EnergyModel:
+        if last not in self._models:
+            self._models[last] = self._fit(last)
+        return self._models[last]
+
+    def for_cycle(self, campaign: Campaign) -> EnergyModel:
+        """The model that ends on the cycle's last day. The earliest cycles take the first usable one."""
+        last = min(campaign.last, len(self._timeline) - 1)
+        own = self.ending_on(last)
+        if own.usable or (own.reason != ModelReason.TOO_FEW_DAYS and self._any_usable_before(last)):
+            return own
+        # A later model says nothing of a cycle that has left its window.
+        reach = campaign.start + self._timeline.spec.settings.model_window_days
+        later = (self.ending_on(day) for day in self._settled if last < day < reach)
+        return next((model for model in later if model.usable), own)
+
+    def _any_usable_before(self, last: int) -> bool:
+        return any(self.ending_on(day).usable for day in self._settled if day < last)
+
+    def _unfit_days(self) -> Codes:
+        timeline, settings = self._timeline, self._timeline.spec.settings
+        turnover, energy_kwh = self._series[0], self._series[3]
+        month_end = (timeline.dates + 1).astype("datetime64[M]") != (timeline.dates - 1).astype(
+            "datetime64[M]"
+        )
+        least, greatest = settings.turnover_min_kt_km, settings.turnover_max_kt_km
+        cases = {
+            LeftOut.PART: timeline.part_day,
+            LeftOut.NO_ENERGY: np.isnan(self._series).any(axis=0) | ~(energy_kwh > 0),
+            LeftOut.MONTH_END: month_end & settings.meters_close_apart,
+            LeftOut.TURNOVER: (turnover < (least or 0))
+            | (turnover > (np.inf if greatest is None else greatest)),
+        }
+        unfit = np.select(list(cases.values()), [CODE[reason] for reason in cases], 0)
+        return np.where(timeline.left_out > 0, timeline.left_out, unfit)
+
+    def _fit(self, last: int) -> EnergyModel:
+        timeline, settings = self._timeline, self._timeline.spec.settings
+        window = slice(max(last + 1 - settings.model_window_days, 0), last + 1)
+        codes = self._left_out[window].copy()
+        # With a line stopped or a meter recalibrated, W follows another law. The commonest state is fitted.
+        for labels, reason in ((timeline.line_set, LeftOut.OTHER_LINES), (timeline.step_set, LeftOut.STEP)):
+            kept = labels[window][codes == 0]
+            if len(kept) and kept.min() < kept.max():
+                codes[(codes == 0) & (labels[window] != _commonest(kept))] = CODE[reason]
+        used = window.start + np.flatnonzero(codes == 0)
+        model = fit_energy_model(
+            self._series[:, used], timeline.day(window.start), timeline.day(last), settings
+        )
+        counts = np.bincount(codes).tolist()
+        sample = {
+            "used": np.where(codes == 0, b"1", b"0").tobytes().decode(),
+            "left_out": {LEFT_OUT[code]: count for code, count in enumerate(counts) if code and count},
+            "lines": timeline.lines_running(used[0]) if len(used) else [],
+        }
+        return replace(model, statistics=model.statistics | sample)
+
+
+def _commonest(labels: Codes) -> int:
+    """Of labels that are equally common, the one met last."""
+    counts = np.bincount(labels)
+    return int(labels[counts[labels] == counts.max()][-1])

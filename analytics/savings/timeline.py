@@ -1,0 +1,164 @@
+"""A section's figures on an unbroken calendar, with what each day is good for."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.arrays import Floats, Mask, ratio, sum_where
+from analytics.fouling import Fouling
+from analytics.inputs import PeriodKind, SectionLog, SectionSpec, Span
+from analytics.savings.codes import LeftOut
+
+Codes = NDArray[np.intp]
+
+# A day's code is its place here, and 0 is a day that is not left out.
+LEFT_OUT = ("", *(reason.value for reason in LeftOut))
+CODE = {reason: LEFT_OUT.index(reason) for reason in LeftOut}
+MARKED = {
+    PeriodKind.ADDITIVE: LeftOut.ADDITIVE,
+    PeriodKind.OUT_OF_SERVICE: LeftOut.OUT_OF_SERVICE,
+    PeriodKind.FAULTY_METER: LeftOut.FAULTY_METER,
+}
+DAY_COLUMNS = (
+    "diameter_m",
+    "diameter_estimate_m",
+    "reference_diameter_m",
+    "turnover_kt_km",
+    "viscosity_mm2_s",
+    "energy_kwh",
+    "friction_work_kwh",
+    "efficiency",
+    "nominal_efficiency",
+)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Arrays with an element for each day from `first_day` to the last one logged.
+
+    Diameters can be compared only between days of one `regime`: the same lines running (`line_set`), under
+    the same lasting steps (`step_set`), with the same geometry. Each of these is a label for the day.
+    """
+
+    spec: SectionSpec
+    first_day: date
+    dates: NDArray[np.datetime64]
+    values: dict[str, Floats]  # DAY_COLUMNS, and all lines' `flow_m3_s`, `density_kg_m3` and `head_m`
+    line_hours: Floats
+    line_flows_m3_s: Floats
+    left_out: Codes  # why a day's diameter says nothing of wax
+    part_day: Mask
+    marked: Mask
+    line_set: Codes
+    step_set: Codes
+    regime: Codes
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    def index(self, day: date) -> int:
+        return (day - self.first_day).days
+
+    def day(self, index: int) -> date:
+        return self.first_day + timedelta(int(index))
+
+    def text(self, index: int) -> str:
+        return self.day(index).isoformat()
+
+    def lines_running(self, index: int) -> list[str]:
+        flows = self.line_flows_m3_s[index]
+        return [line.code for line, flow in zip(self.spec.lines, flows, strict=True) if flow > 0]
+
+    def left_out_against(self, days: slice, like: int) -> Codes:
+        """Each day's code, where a day is also left out for not being comparable with the day `like`."""
+        codes = self.left_out[days].copy()
+        for labels, reason in (
+            (self.line_set, LeftOut.OTHER_LINES),
+            (self.step_set, LeftOut.STEP),
+            (self.regime, LeftOut.REBUILT),
+        ):
+            codes[(codes == 0) & (labels[days] != labels[like])] = CODE[reason]
+        return codes
+
+
+def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
+    """The log must have at least one day."""
+    logged = fouling.days["date"].to_numpy().astype("datetime64[D]")
+    dates = np.arange(logged[0], logged[-1] + 1)
+    rows = (logged - logged[0]).astype(np.intp)
+
+    def column(name: str, blank: float | bool = np.nan) -> NDArray:
+        values = np.full(len(dates), blank)
+        values[rows] = fouling.days[name].to_numpy(dtype=values.dtype)
+        return values
+
+    values = {name: column(name) for name in DAY_COLUMNS}
+    lines = _line_arrays(log.spec, fouling.line_days, dates)
+    running = lines["running"] == 1
+    flows = np.where(running, lines["flow_m3_s"], 0.0)
+    values["flow_m3_s"] = flows.sum(axis=1)
+    for name, source in (("density_kg_m3", "density_kg_m3"), ("head_m", "total_head_m")):
+        values[name] = ratio(sum_where(flows * lines[source], running), values["flow_m3_s"])
+
+    marks = {
+        reason: _covered(dates, (period for period in log.periods if period.kind == kind))
+        for kind, reason in MARKED.items()
+    }
+    cases = {
+        LeftOut.MISSING: np.isnan(lines["hours"]).all(axis=1),
+        LeftOut.STOPPED: column("stopped", False),
+        **marks,
+        LeftOut.SUSPECT: column("suspect", False),
+        LeftOut.NO_DIAMETER: np.isnan(values["diameter_m"]),
+    }
+    rebuilds = {each.valid_from for line in log.spec.lines for each in line.geometries if each.valid_from}
+    line_set = _labels(running.T, len(dates))
+    step_set = _labels((_covered(dates, [step]) for step in fouling.steps), len(dates))
+    geometry = np.searchsorted(np.array(sorted(rebuilds), dtype="datetime64[D]"), dates, side="right")
+    return Timeline(
+        spec=log.spec,
+        first_day=dates[0].item(),
+        dates=dates,
+        values=values,
+        line_hours=np.where(lines["running"] == 0, 0.0, lines["hours"]),
+        line_flows_m3_s=flows,
+        left_out=np.select(list(cases.values()), [CODE[reason] for reason in cases], 0),
+        part_day=column("part_day", False),
+        marked=np.logical_or.reduce(list(marks.values())),
+        line_set=line_set,
+        step_set=step_set,
+        regime=np.ravel_multi_index(
+            (line_set, step_set, geometry), (len(dates), len(dates), len(rebuilds) + 1)
+        ),
+    )
+
+
+def _line_arrays(spec: SectionSpec, line_days: pd.DataFrame, dates: NDArray) -> dict[str, Floats]:
+    rows = (line_days["date"].to_numpy().astype("datetime64[D]") - dates[0]).astype(np.intp)
+    columns = pd.Index([line.code for line in spec.lines]).get_indexer(line_days["line"])
+    arrays = {}
+    for name in ("running", "hours", "flow_m3_s", "density_kg_m3", "total_head_m"):
+        arrays[name] = np.full((len(dates), len(spec.lines)), np.nan)
+        arrays[name][rows, columns] = line_days[name].to_numpy(dtype=float)
+    return arrays
+
+
+def _covered(dates: NDArray, spans: Iterable[Span]) -> Mask:
+    covered = np.zeros(len(dates), dtype=bool)
+    first_day = dates[0].item()
+    for span in spans:
+        stop = None if span.end is None else max((span.end - first_day).days + 1, 0)
+        covered[max((span.start - first_day).days, 0) : stop] = True
+    return covered
+
+
+def _labels(masks: Iterable[Mask], days: int) -> Codes:
+    """Numbers the days so that two have one number where every mask agrees on them."""
+    labels = np.zeros(days, dtype=np.intp)
+    for mask in masks:
+        labels = pd.factorize(2 * labels + mask)[0]
+    return labels

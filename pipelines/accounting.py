@@ -1,0 +1,121 @@
+"""Savings for any period and sections, in a constant number of queries.
+
+This module only gathers. The arithmetic is in `analytics.savings`, where a frozen log can repeat it.
+Throughout, days are inclusive, None leaves an end open, and no `sections` means all of them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django.db.models import QuerySet, Sum
+from django.utils import timezone
+
+from analytics.savings.rates import TARIFF, DatedRate, rate_on
+from analytics.savings.totals import LEDGER_COLUMNS, Ledger, Total, accumulate, add_up, cycle_part
+from analytics.savings.waiting import CostOfWaiting, cost_of_waiting
+from pipelines.frames import read_numbers
+from pipelines.models.plant import Section
+from pipelines.models.rates import Rate
+from pipelines.models.runs import SectionState
+from pipelines.models.savings import Saving, SavingDay
+
+Sections = Iterable[Section] | None
+
+
+def load_rates() -> list[DatedRate]:
+    return [
+        DatedRate(*row) for row in Rate.objects.values_list("kind", "valid_from", "value", "section__code")
+    ]
+
+
+def load_ledgers(
+    first: date | None = None, last: date | None = None, sections: Sections = None
+) -> list[Ledger]:
+    """One for each section, by code. Its cycles are Saving rows that touch the period, without `working`."""
+    codes = _codes(sections)
+    cycles = defaultdict(list)
+    touching = Saving.objects.filter(
+        section_id__in=codes, end__gte=first or date.min, start__lte=last or date.max
+    )
+    for cycle in touching.defer("working"):
+        cycles[cycle.section_id].append(cycle)
+    rows = _days(first, last, codes).order_by("section_id", "date")
+    days = read_numbers(rows, ["section_id", *LEDGER_COLUMNS])
+    owners = days.pop("section_id").to_numpy()
+    return [
+        Ledger(code, cycles[pk], days.iloc[slice(*np.searchsorted(owners, (pk, pk + 1)))])
+        for pk, code in codes.items()
+    ]
+
+
+def total(first: date | None = None, last: date | None = None, sections: Sections = None) -> Total:
+    return add_up(load_ledgers(first, last, sections), load_rates(), first, last)
+
+
+def totals_by_section(
+    first: date | None = None, last: date | None = None, sections: Sections = None
+) -> tuple[dict[str, Total], Total]:
+    """Each section's total by its code, and the total of them all."""
+    ledgers, rates = load_ledgers(first, last, sections), load_rates()
+    each = {ledger.section: add_up([ledger], rates, first, last) for ledger in ledgers}
+    return each, add_up(ledgers, rates, first, last)
+
+
+def cycle_totals(savings: Sequence[Saving]) -> list[Total]:
+    """Each of these whole cycles in money, fuel and CO₂ too."""
+    if not savings:
+        return []
+    sections = list(Section.objects.filter(pk__in={saving.section_id for saving in savings}))
+    first, last = min(saving.start for saving in savings), max(saving.end for saving in savings)
+    ledgers = dict(zip(_codes(sections), load_ledgers(first, last, sections), strict=True))
+    rates = load_rates()
+    return [cycle_part(ledgers[saving.section_id], saving, rates) for saving in savings]
+
+
+def accumulated(
+    first: date | None = None, last: date | None = None, sections: Sections = None
+) -> pd.DataFrame:
+    """Running totals by day, with their interval: see `analytics.savings.totals.accumulate`."""
+    return accumulate(load_ledgers(first, last, sections), load_rates(), first, last)
+
+
+def saved_kwh_by_section(
+    first: date | None = None, last: date | None = None, sections: Sections = None
+) -> dict[str, float | None]:
+    """The kWh alone, added up by the database, for long lists of sections. None where no cycle is valued."""
+    codes = _codes(sections)
+    valued = Saving.objects.filter(
+        section_id__in=codes, saved_kwh__isnull=False, end__gte=first or date.min, start__lte=last or date.max
+    )
+    days = _days(first, last, set(valued.values_list("section_id", flat=True)))
+    sums = dict(days.values_list("section_id").annotate(Sum("saved_kwh")))
+    return {code: sums.get(pk) for pk, code in codes.items()}
+
+
+def costs_of_waiting(sections: Sections = None) -> dict[str, CostOfWaiting]:
+    """What wax cost each section on its last logged day, at today's tariff, by the section's code."""
+    codes, rates, today = _codes(sections), load_rates(), timezone.localdate()
+    summaries = dict(SectionState.objects.filter(pk__in=codes).values_list("pk", "summary"))
+    return {
+        code: cost_of_waiting(
+            summaries.get(pk, {}).get("savings", {}).get("waiting", {}), rate_on(rates, TARIFF, code, today)
+        )
+        for pk, code in codes.items()
+    }
+
+
+def _codes(sections: Sections) -> dict[int, str]:
+    pairs = (
+        Section.objects.values_list("pk", "code") if sections is None else ((s.pk, s.code) for s in sections)
+    )
+    return dict(sorted(pairs, key=lambda pair: pair[1]))
+
+
+def _days(first: date | None, last: date | None, section_ids: Iterable[int]) -> QuerySet[Any]:
+    return SavingDay.objects.filter(
+        section_id__in=section_ids, date__range=(first or date.min, last or date.max)
+    )

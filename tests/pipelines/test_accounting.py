@@ -1,0 +1,142 @@
+import io
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from analytics.daily import daily_figures
+from analytics.energy_model import fitted_days, predict
+from analytics.fouling import assess_fouling
+from analytics.savings import value_cleanings
+from analytics.savings.codes import SavingReason, TotalReason, WaitingReason
+from analytics.savings.totals import Ledger, add_up
+from pipelines import accounting
+from pipelines.exports.formats import WRITERS
+from pipelines.exports.table import Selection, all_tables
+from pipelines.models.cleanings import Cleaning
+from pipelines.models.days import SectionDay
+from pipelines.models.rates import Rate
+from pipelines.models.savings import EnergyModel, Saving
+from pipelines.recompute.load import load_log
+from tests.pipelines.saving_sections import add_simulated, recompute, simulation
+from tests.support import add
+
+SUMMER = (date(2022, 6, 1), date(2022, 8, 31))
+
+
+@pytest.fixture
+def section(db):
+    return add_simulated("A", 1)
+
+
+def exported(name, **selection):
+    table, out = all_tables()[name], io.BytesIO()
+    WRITERS["csv"](table, table.rows(Selection(**selection)), out)
+    return pd.read_csv(io.BytesIO(out.getvalue()))
+
+
+def test_a_stored_total_holds_the_truth_and_equals_that_of_the_log_alone(section):
+    add(Rate(kind="tariff", valid_from=date(2022, 1, 1), value=0.2))
+    log = load_log(section)
+    savings = value_cleanings(log, assess_fouling(log, daily_figures(log)))
+    pure = add_up([Ledger("A", savings.cycles, savings.days)], accounting.load_rates(), *SUMMER)
+
+    stored = accounting.total(*SUMMER)
+
+    assert stored == pure
+    true_kwh = simulation(1).days.set_index("date").loc["2022-06":"2022-08", "saved_kwh"].sum()
+    assert 0 < stored.saved_low_kwh < true_kwh < stored.saved_high_kwh
+    assert stored.money == pytest.approx(0.2 * stored.saved_kwh)
+    assert stored.fuel_tce == pytest.approx(0.28 * stored.saved_kwh / 1000)
+    assert (stored.co2_t, stored.co2_reason) == (None, TotalReason.NO_EMISSION_FACTOR)
+
+
+def test_every_way_of_adding_up_agrees_in_a_constant_number_of_queries(
+    section, druzhba, django_assert_num_queries
+):
+    add_simulated("B", 2)
+    with django_assert_num_queries(4):
+        each, overall = accounting.totals_by_section(*SUMMER)
+    with django_assert_num_queries(4):
+        running = accounting.accumulated(*SUMMER)
+    with django_assert_num_queries(3):
+        quick = accounting.saved_kwh_by_section(*SUMMER)
+    with django_assert_num_queries(3):
+        assert set(accounting.costs_of_waiting()) == {"A", "B", "D1"}
+
+    assert quick == pytest.approx({code: total.saved_kwh for code, total in each.items()})
+    assert (each["D1"].saved_kwh, each["D1"].reason) == (None, TotalReason.NOTHING_VALUED)
+    assert overall.saved_kwh == pytest.approx(each["A"].saved_kwh + each["B"].saved_kwh)
+    assert running["saved_low_kwh"].iloc[-1] == pytest.approx(overall.saved_low_kwh)
+    assert accounting.total(*SUMMER, [section]) == each["A"]
+    assert accounting.total(*SUMMER, []).saved_kwh is None
+
+
+def test_a_changed_kind_flows_through_and_other_cycles_keep_their_rows(section):
+    before = list(Saving.objects.values("id", "saved_kwh", "model_id"))
+    cleaning = Cleaning.objects.last()
+    cleaning.kind = "targeted"
+    add(cleaning)
+
+    recompute(section)
+
+    assert list(Saving.objects.values("id", "saved_kwh", "model_id"))[:-1] == before[:-1]
+    assert (Saving.objects.last().saved_kwh, Saving.objects.last().reason) == (0, SavingReason.NOT_CREDITED)
+    assert accounting.total().saved_kwh == pytest.approx(sum(row["saved_kwh"] for row in before[:-1]))
+
+
+def test_a_stored_model_predicts_the_days_that_it_was_fitted_to(section):
+    model = EnergyModel.objects.last()
+    days = pd.DataFrame(SectionDay.objects.filter(date__in=fitted_days(model)).values())
+
+    prediction = predict(model, days["turnover_kt_km"], days["viscosity_mm2_s"], days["diameter_m"])
+
+    assert len(days) == model.days
+    assert days["energy_kwh"].between(prediction.low_kwh, prediction.high_kwh).mean() > 0.85
+    assert not prediction.out_of_range.any()
+
+
+def test_the_cheapest_interval_waits_for_a_tariff_and_a_cost(section):
+    assert accounting.costs_of_waiting()["A"].interval_reason == TotalReason.NO_TARIFF
+    add(Rate(kind="tariff", valid_from=date(2020, 1, 1), value=0.25))
+    assert accounting.costs_of_waiting()["A"].interval_reason == WaitingReason.NO_CLEANING_COST
+    section.cleaning_cost = 50_000
+    recompute(add(section))
+
+    [row] = exported("cost-of-waiting").itertuples()
+
+    assert row.money_per_day == pytest.approx(0.25 * row.wax_kwh_per_day)
+    assert row.cheapest_interval_days == pytest.approx((2 * 50_000 / (0.25 * row.daily_growth_kwh)) ** 0.5)
+
+
+def test_the_exports_agree_with_one_another(section):
+    add(Rate(kind="tariff", valid_from=date(2022, 1, 1), value=0.2))
+    savings, totals, models = exported("savings"), exported("saving-totals"), exported("models")
+    total_kwh = pytest.approx(savings["saved_kwh"].sum())
+
+    assert list(savings)[:11] == [
+        *("section", "start", "end", "kind", "closed", "saved_kwh", "saved_low_kwh", "saved_high_kwh"),
+        *("hydraulic_kwh", "accumulated_kwh", "reason"),
+    ]
+    assert savings["closed"].tolist() == [True] * (len(simulation(1).cleanings) - 1) + [False]
+    assert savings["money"].tolist() == pytest.approx(0.2 * savings["saved_kwh"])
+    assert savings["accumulated_kwh"].iloc[-1] == total_kwh
+    assert totals["saved_kwh"].tolist() == [total_kwh, total_kwh]
+    assert totals["co2_reason"][0] == "no emission factor covers these days"
+    assert exported("saving-days")["saved_kwh"].sum() == total_kwh
+    assert exported("accumulated-savings")["saved_kwh"].iloc[-1] == total_kwh
+    assert models["to"].iloc[-1] == "2022-12-31"
+    assert (models["beta_diameter_low"] < models["beta_diameter"]).all()
+    assert len(exported("savings", first_day=date(2023, 1, 1))) == 0
+
+
+def test_the_published_fortnight_gives_reasons_and_no_figures(druzhba):
+    add(Cleaning(section=druzhba, start=date(2005, 5, 22), end=date(2005, 5, 22)))
+    recompute(druzhba)
+
+    [model], [saving] = exported("models").to_dict("records"), exported("savings").to_dict("records")
+
+    assert model["reason"] == saving["reason"] == "too few usable days for an energy model"
+    assert pd.isna([model["beta_diameter"], model["f"], saving["saved_kwh"], saving["accumulated_kwh"]]).all()
+    assert exported("accumulated-savings").empty
+    assert exported("cost-of-waiting")["reason"][0] == model["reason"]
