@@ -28,9 +28,6 @@ class Command(DatabaseCommand):
             )
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {options['host']}:{options['port']}: {error}") from error
-        if migrations_pending():
-            self.stdout.write("Preparing the database…")
-            call_command("migrate", verbosity=0)
         self.prepare()
         signal.signal(signal.SIGTERM, lambda *_signal: sys.exit())
         with nullcontext() if settings.REDIS_URL else ThreadRunner():
@@ -40,7 +37,9 @@ class Command(DatabaseCommand):
             server.run()
 
     def prepare(self) -> None:
-        """What to do between migrating and serving."""
+        if migrations_pending():
+            self.stdout.write("Preparing the database…")
+            call_command("migrate", verbosity=0)
 
     def greet(self, address: str) -> None:
         self.stdout.write(

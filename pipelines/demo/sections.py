@@ -1,0 +1,60 @@
+"""The published days, and three simulated sections that end today."""
+
+import tomllib
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from analytics.inputs import Settings
+from analytics.simulator import Flaws, Pigging, Scenario, Wax, simulate
+from pipelines.demo.store import store_log
+from pipelines.models.rates import Enterprise, Rate, RateKind
+from pipelines.writes.history import Changes
+from pipelines.writes.plant import load_plant
+from pipelines.writes.readings import ENERGY, LINES, plan_readings, store_readings
+from pipelines.writes.records import save_record
+
+PUBLISHED = Path(__file__).parent / "published"
+HISTORY = timedelta(days=3 * 365)
+
+
+def load_published(changes: Changes) -> None:
+    plant = tomllib.loads((PUBLISHED / "plant.toml").read_text(encoding="utf-8"))
+    plant["sections"][0]["silence_days"] = False  # its log ended in 2005
+    load_plant(plant, changes=changes)
+    for table, name in ((LINES, "lines"), (ENERGY, "energy")):
+        frame = pd.read_csv(PUBLISHED / f"{name}.csv", dtype={"line": str})
+        store_readings(plan_readings(table, frame), changes=changes)
+
+
+def scenarios(today: date) -> dict[str, Scenario]:
+    def scenario(number: int, length_km: float, diameters_m: tuple[float, ...], pigging: Pigging) -> Scenario:
+        return Scenario(
+            seed=number,
+            code=f"SIM-{number}",
+            start=today - HISTORY,
+            end=today,
+            length_km=length_km,
+            diameters_m=diameters_m,
+            wax=Wax(pct_per_day=0.03, line_spread=0.04),
+            pigging=pigging,
+            flaws=Flaws(slips=0.004, gaps=0.01, stops=0.003, part_days=0.005),
+            settings=Settings(cleaning_cost=60_000),
+        )
+
+    return {
+        "Simulated: overdue for cleaning": scenario(1, 130, (0.8, 1.0), Pigging(final_drop_pct=3.1)),
+        "Simulated: nearly due": scenario(
+            2, 110, (0.8, 0.8), Pigging(final_drop_pct=2.2, unlogged_share=0.1)
+        ),
+        "Simulated: clean": scenario(3, 150, (1.0,), Pigging(final_drop_pct=0.9)),
+    }
+
+
+def load_simulated(today: date, changes: Changes) -> None:
+    save_record(Enterprise(name="Demo enterprise (simulated)", currency="BYN"), changes=changes)
+    for kind, value in ((RateKind.TARIFF, 0.25), (RateKind.CO2, 0.4)):  # round figures, for show
+        save_record(Rate(kind=kind, valid_from=today - HISTORY, value=value), changes=changes)
+    for name, scenario in scenarios(today).items():
+        store_log(simulate(scenario).log, name=name, changes=changes)
