@@ -153,7 +153,11 @@ def _energy(grid: LogGrid, short_days: Mask) -> Columns:
     reason = first_reason(
         (no_total & no_units, DailyReason.NO_ENERGY), (no_total & short_days, DailyReason.UNITS_INCOMPLETE)
     )
-    return {"energy_kwh": _either(grid.total_kwh, units_kwh), "energy_reason": reason}
+    return {
+        "energy_kwh": _either(grid.total_kwh, units_kwh),
+        "energy_reason": reason,
+        "units_complete": ~np.isnan(units_kwh),
+    }
 
 
 def _section_diameters(grid: LogGrid, lines: Columns, stopped: Mask) -> Columns:

@@ -72,6 +72,12 @@ class LogGrid:
             )
         return efficiency
 
+    @cached_property
+    def unit_work_kwh(self) -> Floats:
+        """The work that each unit gave the oil, where its head is logged."""
+        flow, density = (self.lines[name][:, self.unit_lines] for name in ("flow_m3_s", "density_kg_m3"))
+        return np.asarray(lift_kwh(mass_t(flow, density, self.unit_hours), self.units["head_m"]))
+
     def by_line(self, unit_values: Floats | Mask) -> Floats:
         """Adds each line's units up."""
         sums = np.zeros(self.running.shape, order="F")
@@ -88,11 +94,9 @@ def log_grid(log: SectionLog) -> LogGrid:
     line_cells = (np.searchsorted(dates, line_dates), _columns(log.lines["line"], line_codes))
     unit_codes = [*(unit.code for unit in spec.units), ""]
     unit_cells = (np.searchsorted(dates, energy_dates), _columns(log.energy["unit"], unit_codes))
-    lines = {
-        name: _spread(log.lines[name], line_cells, (len(dates), len(line_codes))) for name in LINE_VALUES
-    }
+    lines = {name: spread(log.lines[name], line_cells, (len(dates), len(line_codes))) for name in LINE_VALUES}
     energy = {
-        name: _spread(log.energy[name], unit_cells, (len(dates), len(unit_codes))) for name in ENERGY_VALUES
+        name: spread(log.energy[name], unit_cells, (len(dates), len(unit_codes))) for name in ENERGY_VALUES
     }
 
     fall_m = pressure_head_m(lines["start_pressure_mpa"] - lines["end_pressure_mpa"], lines["density_kg_m3"])
@@ -116,11 +120,11 @@ def _columns(codes: pd.Series, known_codes: list[str]) -> NDArray[np.intp]:
     return np.array([known_codes.index(code) for code in distinct], dtype=np.intp)[positions]
 
 
-def _spread(values: pd.Series, cells: tuple[NDArray[np.intp], ...], shape: tuple[int, int]) -> Floats:
+def spread(values: pd.Series, cells: tuple[NDArray[np.intp], ...], shape: tuple[int, int]) -> Floats:
     # Column-major, because sums across a few columns are many times faster that way.
-    spread = np.full(shape, np.nan, order="F")
-    spread[cells] = values.to_numpy(float)
-    return spread
+    filled = np.full(shape, np.nan, order="F")
+    filled[cells] = values.to_numpy(float)
+    return filled
 
 
 def _in_service(log: SectionLog, column: int, dates: NDArray[np.datetime64], seen: Mask) -> Mask:
@@ -133,8 +137,15 @@ def _in_service(log: SectionLog, column: int, dates: NDArray[np.datetime64], see
         in_service = ever_seen
     else:
         in_service = np.ones(len(dates), dtype=bool)
+    return in_service & ~marked(log, PeriodKind.OUT_OF_SERVICE, line.code, dates)
+
+
+def marked(log: SectionLog, kind: PeriodKind, line: str, dates: NDArray[np.datetime64]) -> Mask:
+    """The dates on which an engineer's period of some kind covers a line."""
+    covered = np.zeros(len(dates), dtype=bool)
     for period in log.periods:
-        if period.kind == PeriodKind.OUT_OF_SERVICE and period.line in (None, line.code):
-            last = np.datetime64(period.end) if period.end else dates[-1]
-            in_service &= (dates < np.datetime64(period.start)) | (dates > last)
-    return in_service
+        if period.kind == kind and period.line in (None, line):
+            covered |= (dates >= np.datetime64(period.start)) & (
+                dates <= np.datetime64(period.end or dates[-1])
+            )
+    return covered

@@ -3,11 +3,12 @@
 from typing import Any
 
 import tomli_w
+from django.db.models import Q
 
 from pipelines.exports.table import Selection
 from pipelines.models.base import Input
 from pipelines.models.plant import Line, Section
-from pipelines.models.pumps import PumpType, PumpUnit
+from pipelines.models.pumps import PumpEvent, PumpType, PumpUnit
 from pipelines.writes.plant import value_fields
 
 
@@ -35,22 +36,29 @@ def line_table(line: Line) -> dict[str, Any]:
 
 def unit_table(unit: PumpUnit) -> dict[str, Any]:
     links = {"line": unit.line, "station": unit.station, "pump_type": unit.pump_type}
-    return with_parts(unit, **{name: link and link.code for name, link in links.items()})
+    events = [
+        with_parts(event, pump_type=event.pump_type and event.pump_type.code) for event in unit.events.all()
+    ]
+    return with_parts(unit, events=events, **{name: link and link.code for name, link in links.items()})
 
 
 def section_table(section: Section) -> dict[str, Any]:
+    units = section.units.select_related("line", "station", "pump_type").prefetch_related("events__pump_type")
     return with_parts(
         section,
         lines=[line_table(line) for line in section.lines.prefetch_related("geometries")],
         stations=[own_values(station) for station in section.stations.all()],
-        units=[unit_table(unit) for unit in section.units.select_related("line", "station", "pump_type")],
+        units=[unit_table(unit) for unit in units],
     )
 
 
 def plant_toml(selection: Selection) -> str:
     pump_types = PumpType.objects.all()
     if selection.section:
-        pump_types = pump_types.filter(units__section=selection.section).distinct()
+        fitted_later = PumpEvent.objects.filter(section=selection.section).values("pump_type")
+        pump_types = pump_types.filter(
+            Q(units__section=selection.section) | Q(pk__in=fitted_later)
+        ).distinct()
     return tomli_w.dumps(
         {
             "pump_types": [own_values(pump_type) for pump_type in pump_types],

@@ -10,7 +10,7 @@ from analytics import inputs
 from pipelines.frames import read_numbers
 from pipelines.models.cleanings import Cleaning, Dismissal, MarkedPeriod, Verdict
 from pipelines.models.plant import Geometry, Section
-from pipelines.models.pumps import PumpType, PumpUnit
+from pipelines.models.pumps import PumpEvent, PumpType, PumpUnit
 from pipelines.models.readings import EnergyReading, LineReading
 
 
@@ -23,7 +23,12 @@ def curve_spec(pump_type: PumpType) -> inputs.PumpCurve:
     return inputs.PumpCurve(tuple(pump_type.flow_m3_h), tuple(pump_type.head_m), tuple(pump_type.efficiency))
 
 
-def unit_spec(unit: PumpUnit) -> inputs.UnitSpec:
+def event_spec(event: PumpEvent) -> inputs.PumpEvent:
+    curve = curve_spec(event.pump_type) if event.pump_type else None
+    return inputs.PumpEvent(event.date, inputs.PumpEventKind(event.kind), curve, event.pk)
+
+
+def unit_spec(unit: PumpUnit, events: list[PumpEvent]) -> inputs.UnitSpec:
     return inputs.UnitSpec(
         code=unit.code,
         line=unit.line.code,
@@ -31,6 +36,7 @@ def unit_spec(unit: PumpUnit) -> inputs.UnitSpec:
         curve=curve_spec(unit.pump_type) if unit.pump_type else None,
         motor_efficiency=unit.motor_efficiency,
         nominal_efficiency=unit.nominal_efficiency,
+        events=tuple(event_spec(event) for event in events if event.unit_id == unit.pk),
     )
 
 
@@ -40,6 +46,7 @@ def load_spec(section: Section) -> inputs.SectionSpec:
     for geometry in Geometry.objects.filter(line__section=section):
         geometries[geometry.line_id].append(geometry_spec(geometry))
     units = section.units.select_related("line", "station", "pump_type")
+    events = list(PumpEvent.objects.filter(section=section).select_related("pump_type"))
     return inputs.SectionSpec(
         code=section.code,
         length_km=section.length_km,
@@ -47,7 +54,7 @@ def load_spec(section: Section) -> inputs.SectionSpec:
             inputs.LineSpec(line.code, tuple(geometries[line.pk]), line.clean_diameter_m, line.roughness_mm)
             for line in sorted(section.lines.all(), key=lambda line: line.code)
         ),
-        units=tuple(unit_spec(unit) for unit in sorted(units, key=lambda unit: unit.code)),
+        units=tuple(unit_spec(unit, events) for unit in sorted(units, key=lambda unit: unit.code)),
         nominal_diameter_m=section.nominal_diameter_m,
         clean_diameter_m=section.clean_diameter_m,
         turnover_length_km=section.turnover_length_km,

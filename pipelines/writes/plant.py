@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from pipelines.frames import stored_fields
 from pipelines.models.base import Input
 from pipelines.models.plant import Geometry, Line, Section
-from pipelines.models.pumps import PumpType, PumpUnit, Station
+from pipelines.models.pumps import PumpEvent, PumpType, PumpUnit, Station
 from pipelines.writes.codes import unknown_code_message
 from pipelines.writes.history import Changes
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
@@ -130,13 +130,24 @@ class PlantLoader:
             return
         if "segments" in table:
             self.merge(Geometry, {"line": line, "valid_from": None}, {"segments": table["segments"]}, place)
-        for rebuild, rebuild_place in self.tables(table, "rebuilds", place, "valid_from"):
+        for rebuild, rebuild_place, day in self.dated_tables(table, "rebuilds", place, "valid_from"):
+            self.merge(Geometry, {"line": line, "valid_from": day}, rebuild, rebuild_place)
+
+    def dated_tables(
+        self, parent: Table, key: str, place: str, name: str
+    ) -> Iterator[tuple[Table, str, date]]:
+        """Each table of an array whose tables are told apart by a date, with its place and that date."""
+        for table, own_place in self.tables(parent, key, place, name):
             try:
-                valid_from = typed(value_fields(Geometry)["valid_from"], rebuild["valid_from"])
+                yield table, own_place, typed(models.DateField(), table[name])
             except ValidationError as error:
-                self.problems.append(Problem(" ".join(error.messages), rebuild_place, "valid_from"))
-            else:
-                self.merge(Geometry, {"line": line, "valid_from": valid_from}, rebuild, rebuild_place)
+                self.problems.append(Problem(" ".join(error.messages), own_place, name))
+
+    def pump_type(self, code: str, place: str) -> PumpType | None:
+        if not (found := PumpType.objects.filter(code=code).first()):
+            message = _("Unknown pump type “%s”.") % code
+            self.problems.append(Problem(message, place, "pump_type", Cause.UNKNOWN_CODE))
+        return found
 
     def load_station(self, section: Section, table: Table, place: str) -> None:
         self.merge(Station, {"section": section, "code": code_of(table)}, table, place)
@@ -155,15 +166,24 @@ class PlantLoader:
                 Station, identity, {}, place
             )
         if code := code_of(table, "pump_type"):
-            links |= {"pump_type": PumpType.objects.filter(code=code).first(), "nominal_efficiency": None}
+            links |= {"pump_type": self.pump_type(code, place), "nominal_efficiency": None}
             if not links["pump_type"]:
-                message = _("Unknown pump type “%s”.") % code
-                self.problems.append(Problem(message, place, "pump_type", Cause.UNKNOWN_CODE))
                 return
         elif "nominal_efficiency" in table:
             links["pump_type"] = None
         identity = {"section": section, "code": code_of(table)}
-        self.merge(PumpUnit, identity, table, place, ("line", "station", "pump_type"), links)
+        if unit := self.merge(
+            PumpUnit, identity, table, place, ("line", "station", "pump_type", "events"), links
+        ):
+            self.load_events(unit, table, place)
+
+    def load_events(self, unit: PumpUnit, table: Table, place: str) -> None:
+        for event, event_place, day in self.dated_tables(table, "events", place, "date"):
+            code = code_of(event, "pump_type")
+            links = {"pump_type": self.pump_type(code, event_place)} if code else {}
+            if all(links.values()):
+                identity = {"section": unit.section, "unit": unit, "date": day}
+                self.merge(PumpEvent, identity, event, event_place, ("pump_type",), links)
 
 
 def load_plant(document: Table, *, changes: Changes, replace: bool = False) -> Counts:

@@ -1,0 +1,172 @@
+"""Everything about a section's pumps, from its log and its days."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Floats, Mask, Values, first_reason, known, ratio
+from analytics.daily import DailyReason
+from analytics.efficiency import has_passport
+from analytics.episodes import Episode
+from analytics.grid import LogGrid, log_grid, marked, spread
+from analytics.inputs import PeriodKind, SectionLog
+from analytics.pumps.breakdown import monthly_breakdown
+from analytics.pumps.gains import Z_90, Gain, value_work
+from analytics.pumps.lineups import Lineup, find_lineups
+from analytics.pumps.trend import WINDOW_DAYS
+from analytics.pumps.wear import PumpReason, UnitDays, Wear, as_date, follow_wear, wear_episodes
+
+YEAR_DAYS = 365
+DAY_FIGURES = ("hours", "efficiency", "passport_efficiency", "loss_pct", "saved_kwh")
+
+
+@dataclass(frozen=True)
+class UnitState:
+    """A unit as of the last logged day. Annual figures are at the last year's rate of use."""
+
+    unit: str
+    last_run: date | None = None
+    running_hours: float | None = None
+    hours_since_work: float | None = None
+    annual_energy_kwh: float | None = None
+    outside_curve_days: int = 0  # in the last year
+    loss_pct: float | None = None
+    loss_error_pct: float | None = None  # half of the 90 % range
+    wear_pct_per_1000_h: float | None = None
+    annual_waste_kwh: float | None = None  # what today's loss costs in a year
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Pumps:
+    days: pd.DataFrame  # date, unit, DAY_FIGURES and reason, for each unit and running day
+    units: list[UnitState]
+    gains: list[Gain]
+    episodes: list[Episode]
+    lineups: list[Lineup]
+    breakdown: pd.DataFrame
+
+
+def assess_pumps(log: SectionLog, days: pd.DataFrame, line_days: pd.DataFrame) -> Pumps:
+    """`days` and `line_days` are the daily figures, with the marks `suspect` and `blind`."""
+    grid = log_grid(log)
+    trusted = np.repeat(~days["suspect"].to_numpy(bool)[:, None], len(log.spec.lines), axis=1)
+    for column, line in enumerate(log.spec.lines):
+        trusted[:, column] &= ~marked(log, PeriodKind.FAULTY_METER, line.code, grid.dates)
+    efficiency = ratio(grid.unit_work_kwh, grid.units["energy_kwh"])
+    impossible = (efficiency <= 0) | (efficiency > 1)
+    figures = {name: np.full(efficiency.shape, np.nan, order="F") for name in DAY_FIGURES}
+    figures |= {"hours": grid.unit_hours, "efficiency": np.where(impossible, np.nan, efficiency)}
+    figures["passport_efficiency"] = grid.passport
+    doubtful = impossible | ~trusted[:, grid.unit_lines]
+
+    histories, gains, episodes = [], [], []
+    for column in range(len(log.spec.units)):
+        ran = grid.unit_running[:, column]
+        unit_days = _unit_days(grid, column, figures["efficiency"], ~doubtful)
+        wear = follow_wear(unit_days)
+        unit_gains, figures["saved_kwh"][ran, column] = value_work(unit_days, wear)
+        figures["loss_pct"][ran, column] = wear.loss_pct
+        doubtful[ran, column] |= wear.outlier
+        histories.append((unit_days, wear))
+        gains += unit_gains
+        if ran.any() and (threshold_pct := log.spec.settings.pump_loss_alert_pct) is not None:
+            episodes += wear_episodes(unit_days, wear, threshold_pct, as_date(grid.dates[-1]))
+
+    reasons = _reasons(grid, figures, impossible, doubtful)
+    sound = trusted & (grid.by_line(doubtful & grid.unit_running) == 0)
+    energy_kwh, turnover = (_by_line(grid, line_days[name]) for name in ("energy_kwh", "turnover_kt_km"))
+    rows, columns = np.nonzero(grid.unit_running)
+    codes = pd.Index([unit.code for unit in log.spec.units], dtype=str)
+    return Pumps(
+        days=pd.DataFrame(
+            {"date": grid.dates[rows], "unit": codes.take(columns)}
+            | {name: values[rows, columns] for name, values in (figures | {"reason": reasons}).items()}
+        ),
+        units=[
+            _state(*history, reasons[grid.unit_running[:, column], column], grid.dates)
+            for column, history in enumerate(histories)
+        ],
+        gains=gains,
+        episodes=episodes,
+        lineups=find_lineups(grid, sound, energy_kwh, turnover),
+        breakdown=monthly_breakdown(
+            grid, days, _narrowing(grid, days, line_days), sound.all(axis=1), figures["loss_pct"]
+        ),
+    )
+
+
+def _unit_days(grid: LogGrid, column: int, efficiency: Floats, trusted: Mask) -> UnitDays:
+    ran = grid.unit_running[:, column]
+    return UnitDays(
+        unit=grid.spec.units[column],
+        dates=grid.dates[ran],
+        hours=grid.unit_hours[ran, column],
+        flow_m3_s=grid.lines["flow_m3_s"][ran, grid.unit_lines[column]],
+        energy_kwh=grid.units["energy_kwh"][ran, column],
+        efficiency=efficiency[ran, column],
+        passport=grid.passport[ran, column],
+        trusted=trusted[ran, column],
+    )
+
+
+def _reasons(grid: LogGrid, figures: dict[str, Floats], impossible: Mask, doubtful: Mask) -> Values:
+    """Why a day's efficiency, passport efficiency or loss is unknown, or why the day does not count."""
+    no_passport = np.array([not has_passport(unit) for unit in grid.spec.units], dtype=bool)
+    return first_reason(
+        (np.isnan(grid.lines["hours"][:, grid.unit_lines]), DailyReason.LINE_NOT_LOGGED),
+        (np.isnan(grid.passport) & ~no_passport, DailyReason.OUTSIDE_CURVE),
+        (np.isnan(grid.units["head_m"]), PumpReason.NO_UNIT_HEAD),
+        (impossible, DailyReason.IMPOSSIBLE_EFFICIENCY),
+        (np.isnan(figures["efficiency"]), DailyReason.NO_DENSITY),
+        (np.isnan(grid.passport), DailyReason.NO_PASSPORT),
+        (doubtful, PumpReason.DOUBTFUL_DAY),
+        (np.isnan(figures["loss_pct"]), PumpReason.TOO_FEW_DAYS),
+    )
+
+
+def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values) -> UnitState:
+    if not len(days.dates):
+        return UnitState(days.unit.code, reason=PumpReason.NOT_RUN)
+    year_ago = logged_dates[-1] - np.timedelta64(YEAR_DAYS, "D")
+    recent = days.dates > year_ago
+    annual_kwh = float(np.nansum(wear.energy_kwh[recent]) * YEAR_DAYS / (logged_dates > year_ago).sum())
+    worked = [
+        days.position(event.date) for event in days.unit.events if event.date <= as_date(logged_dates[-1])
+    ]
+    use = {
+        "unit": days.unit.code,
+        "last_run": as_date(days.dates[-1]),
+        "running_hours": float(np.nansum(days.hours)),
+        "hours_since_work": float(np.nansum(days.hours[worked[-1] :])) if worked else None,
+        "annual_energy_kwh": annual_kwh,
+        "outside_curve_days": int((reasons[recent] == DailyReason.OUTSIDE_CURVE.value).sum()),
+    }
+    if worked and worked[-1] == len(days.dates):
+        return UnitState(**use, reason=PumpReason.NO_DAYS_AFTER)
+    if (loss_pct := known(wear.loss_pct[-1])) is None:
+        return UnitState(**use, reason=reasons[-1])
+    trend = wear.runs[-1].trend
+    return UnitState(
+        **use,
+        loss_pct=loss_pct,
+        loss_error_pct=known(Z_90 * trend.error_pct[-1]),
+        wear_pct_per_1000_h=known(trend.wear_pct_per_1000_h[-1])
+        if len(trend.loss_pct) >= WINDOW_DAYS
+        else None,
+        annual_waste_kwh=annual_kwh * max(loss_pct, 0) / 100,
+    )
+
+
+def _by_line(grid: LogGrid, values: pd.Series) -> Floats:
+    return spread(values, grid.line_cells, grid.running.shape)
+
+
+def _narrowing(grid: LogGrid, days: pd.DataFrame, line_days: pd.DataFrame) -> Floats:
+    """d/d_reference: each line's own where all are known, else the section's. An additive hides it."""
+    own = _by_line(grid, line_days["diameter_m"] / line_days["reference_diameter_m"])
+    section = (days["diameter_m"] / days["reference_diameter_m"]).to_numpy()[:, None]
+    narrowing = np.where((grid.running & np.isnan(own)).any(axis=1, keepdims=True), section, own)
+    return np.where(days["blind"].to_numpy(bool)[:, None], np.nan, narrowing)

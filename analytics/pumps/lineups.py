@@ -1,0 +1,124 @@
+"""Line-ups: the combinations of a line's units that have run together, and what each costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from analytics.arrays import Floats, Mask, Values
+from analytics.grid import LogGrid
+from analytics.pumps.wear import as_date
+
+FEWEST_FIT_DAYS = 5
+# Flows that differ by less than a meter errs say nothing of the slope.
+LEAST_FLOW_SPREAD = 0.003
+# A unit that ran less than its line did was switched during the day, which then mixes two line-ups.
+SWITCHED_HOURS = 0.5
+FLOW_TOLERANCE = 0.01
+
+
+class LineupReason(StrEnum):
+    TOO_FEW_DAYS = "lineup_too_few_days"
+    ONE_FLOW = "lineup_one_flow"
+
+
+@dataclass(frozen=True)
+class Lineup:
+    """N = a + b·Q, with N in kW and Q in m³/min, between the least and greatest flows."""
+
+    line: str
+    units: tuple[str, ...]
+    days: int
+    first_day: date
+    last_day: date
+    flow_min_m3_h: float
+    flow_mean_m3_h: float
+    flow_max_m3_h: float
+    power_kw: float
+    kwh_per_kt_km: float
+    a_kw: float | None = None
+    b_kw_per_m3_min: float | None = None
+    scatter_kw: float | None = None
+    reason: str = ""
+
+
+class StoredLineup(Protocol):
+    """A Lineup, or the database row that holds one."""
+
+    def __getattribute__(self, name: str, /) -> Any: ...
+
+
+Stored = TypeVar("Stored", bound=StoredLineup)
+
+
+def find_lineups(grid: LogGrid, sound: Mask, energy_kwh: Floats, turnover_kt_km: Floats) -> list[Lineup]:
+    """From the sound days of each line on which one set of units ran throughout. Arrays are days by lines."""
+    lineups = []
+    for column, line in enumerate(grid.spec.lines):
+        own = np.flatnonzero(grid.unit_lines == column)
+        ran, hours = grid.unit_running[:, own], grid.lines["hours"][:, column]
+        switched = (ran & (grid.unit_hours[:, own] < hours[:, None] - SWITCHED_HOURS)).any(axis=1)
+        measured = (energy_kwh[:, column] > 0) & (turnover_kt_km[:, column] > 0) & grid.running[:, column]
+        usable = np.flatnonzero(sound[:, column] & measured & ran.any(axis=1) & ~switched)
+        if not usable.size:
+            continue
+        packed = np.ascontiguousarray(np.packbits(ran[usable], axis=1))
+        _, which = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), return_inverse=True)
+        for days in (usable[which == number] for number in range(which.max() + 1)):
+            units = tuple(grid.spec.units[unit].code for unit in own[ran[days[0]]])
+            flow_m3_h, kwh = grid.lines["flow_m3_s"][days, column] * 3600, energy_kwh[days, column]
+            specific = float(kwh.sum() / turnover_kt_km[days, column].sum())
+            lineups.append(
+                _lineup(line.code, units, grid.dates[days], flow_m3_h, kwh / hours[days], specific)
+            )
+    return lineups
+
+
+def _lineup(
+    line: str,
+    units: tuple[str, ...],
+    dates: Values,
+    flow_m3_h: Floats,
+    power_kw: Floats,
+    kwh_per_kt_km: float,
+) -> Lineup:
+    mean_m3_h, mean_kw = float(flow_m3_h.mean()), float(power_kw.mean())
+    fit: dict[str, Any]
+    if len(dates) < FEWEST_FIT_DAYS:
+        fit = {"reason": LineupReason.TOO_FEW_DAYS}
+    elif flow_m3_h.std() < LEAST_FLOW_SPREAD * mean_m3_h:
+        fit = {"reason": LineupReason.ONE_FLOW}
+    else:
+        offset_m3_min = (flow_m3_h - mean_m3_h) / 60
+        slope = float(offset_m3_min @ power_kw / (offset_m3_min @ offset_m3_min))
+        scatter_kw = float((power_kw - slope * offset_m3_min).std(ddof=2))
+        fit = {"a_kw": mean_kw - slope * mean_m3_h / 60, "b_kw_per_m3_min": slope, "scatter_kw": scatter_kw}
+    flows = (float(flow_m3_h.min()), mean_m3_h, float(flow_m3_h.max()))
+    return Lineup(
+        line, units, len(dates), as_date(dates[0]), as_date(dates[-1]), *flows, mean_kw, kwh_per_kt_km, **fit
+    )
+
+
+def power_at_kw(lineup: StoredLineup, flow_m3_h: float) -> float:
+    """By the fitted line, or the mean power where there is none."""
+    if lineup.b_kw_per_m3_min is None:
+        return float(lineup.power_kw)
+    return float(lineup.a_kw + lineup.b_kw_per_m3_min * flow_m3_h / 60)
+
+
+def cheapest_lineups(lineups: Sequence[Stored], flow_m3_h: float) -> list[tuple[Stored, float, float]]:
+    """Those that have delivered a flow, each with its kW and kWh per thousand t·km there, cheapest first."""
+    offers = []
+    for lineup in lineups:
+        if (
+            lineup.flow_min_m3_h * (1 - FLOW_TOLERANCE)
+            <= flow_m3_h
+            <= lineup.flow_max_m3_h * (1 + FLOW_TOLERANCE)
+        ):
+            power_kw = power_at_kw(lineup, flow_m3_h)
+            relative = power_kw / lineup.power_kw * lineup.flow_mean_m3_h / flow_m3_h
+            offers.append((lineup, power_kw, lineup.kwh_per_kt_km * relative))
+    return sorted(offers, key=lambda offer: offer[1])

@@ -1,0 +1,38 @@
+"""Sections' stored days and models, in the form that analytics takes."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from django.db.models import QuerySet
+
+from pipelines.frames import read_numbers
+from pipelines.models.days import SectionDay
+from pipelines.models.plant import Section
+from pipelines.models.savings import EnergyModel
+
+Sections = Iterable[Section] | None
+
+
+def by_code(sections: Sections) -> list[Section]:
+    return sorted(Section.objects.all() if sections is None else sections, key=lambda section: section.code)
+
+
+def days_and_models(
+    first: date | None,
+    last: date | None,
+    sections: Sections,
+    columns: Sequence[str],
+    models: QuerySet[EnergyModel],
+) -> Iterator[tuple[Section, pd.DataFrame, list[EnergyModel]]]:
+    chosen, own_models = by_code(sections), defaultdict(list)
+    for model in models.filter(section__in=chosen):
+        own_models[model.section_id].append(model)
+    rows = SectionDay.objects.filter(section__in=chosen, date__range=(first or date.min, last or date.max))
+    days = read_numbers(rows.order_by("section_id", "date"), ["section_id", *columns])
+    owners = days.pop("section_id").to_numpy()
+    for section in chosen:
+        own_days = days.iloc[slice(*np.searchsorted(owners, (section.pk, section.pk + 1)))]
+        yield section, own_days, own_models[section.pk]

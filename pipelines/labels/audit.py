@@ -1,0 +1,44 @@
+from django.utils.translation import gettext_lazy as _
+
+from analytics.ideal import IdealWarning
+from analytics.norms import NormReason
+from analytics.potential import PotentialReason
+from analytics.pumps.lineups import LineupReason
+from analytics.pumps.wear import PumpReason
+
+LABELS = {
+    PumpReason.NO_UNIT_HEAD: _("The unit's own head is not logged, so its efficiency cannot be known."),
+    PumpReason.NOT_RUN: _("No running day is logged for this unit."),
+    PumpReason.TOO_FEW_DAYS: _("Too few sound days since the log began or the last overhaul."),
+    PumpReason.DOUBTFUL_DAY: _("The day's readings are doubtful, and left out of the estimate."),
+    PumpReason.NO_DAYS_BEFORE: _("Fewer than 10 sound days show the unit's efficiency before the work."),
+    PumpReason.NO_DAYS_AFTER: _("Fewer than 10 sound days show the unit's efficiency after the work."),
+    PumpReason.NOT_LOGGED_WORK: _("No work is logged for this step, so no saving is credited."),
+    PumpReason.NO_COMMON_FLOW: _("The flows since the work are outside the old or the new passport curve."),
+    LineupReason.TOO_FEW_DAYS: _("Fewer than 5 days."),
+    LineupReason.ONE_FLOW: _("Always at the same flow."),
+    NormReason.NO_MODEL: _("The section has no energy model yet."),
+    NormReason.NO_DAYS: _("No sound day has all the figures that the model needs."),
+    NormReason.NOT_POSITIVE: _("These figures are so far outside the model's range that it gives no norm."),
+    PotentialReason.NO_BENCHMARK: _("There is no benchmark: it takes two sections with known figures."),
+    PotentialReason.NO_DIAMETER: _("The actual or the nominal diameter is unknown."),
+    PotentialReason.NO_EFFICIENCY: _("The actual or the nominal efficiency is unknown."),
+    PotentialReason.NO_ELASTICITY: _("No usable energy model gives the elasticity."),
+    PotentialReason.NO_ANNUAL_ENERGY: _("The section's electricity in a year is unknown."),
+    PotentialReason.NO_RESERVE: _("No section but the benchmarks has a known reserve."),
+    PotentialReason.NO_ENTERPRISE_ENERGY: _("The enterprise's total energy in a year is not entered."),
+    PotentialReason.INCOMPLETE: _("Some reserves are unknown and left out, so the target is understated."),
+    PotentialReason.ABOVE_NOMINAL: _(
+        "A benchmark is better than its own nominal figure. Check its geometry, passports and meters."
+    ),
+    PotentialReason.ENTERPRISE_TOO_SMALL: _(
+        "The enterprise's total energy is less than these sections' electricity alone. "
+        "Check it, and that it was reckoned with the same fuel factor."
+    ),
+    IdealWarning.ABOVE_100: _(
+        "The result is above 100 %, so it is no efficiency. The best speed makes the friction factor least, "
+        "not the work: a real pipeline that runs slower spends less."
+    ),
+    IdealWarning.LAMINAR: _("At the best speed the flow would be laminar, where the formulas do not hold."),
+    IdealWarning.TOO_FAST: _("The best speed is above 5 m/s, faster than oil pipelines run."),
+}
