@@ -61,7 +61,9 @@ def drifting_meters(seed: int) -> Simulation:
 
 def friction_only(seed: int) -> Simulation:
     simulation = simulate(rough(seed))
-    return replace(simulation, log=replace(simulation.log, lines=simulation.log.lines.assign(total_head_m=np.nan)))
+    return replace(
+        simulation, log=replace(simulation.log, lines=simulation.log.lines.assign(total_head_m=np.nan))
+    )
 
 
 def one_line_at_a_time(seed: int) -> Simulation:

@@ -75,12 +75,14 @@ def find_change(day: Floats, value: Floats, variance: float, pace: tuple[float, 
     start, end = day[onset - 1] + 1, day[onset] + RAMP_DAYS[best % len(RAMP_DAYS)] - 1
     level, slope, _ = fit @ (excess - size * ramps[best])
     slope += pace[0]
+    # Of a ramp that is still under way, only the part that has been seen is known.
+    size, last = size * ramps[best, -1], min(end, day[-1])
     return Change(
         start=int(start),
         end=int(end),
         size_pct=float(size),
-        net_pct=float(size + max(slope, 0) * (end - start + 1)),
-        level_pct=float(level + size + slope * (min(end, day[-1]) - day[-1])),
+        net_pct=float(size + max(slope, 0) * (last - start + 1)),
+        level_pct=float(level + size + slope * (last - day[-1])),
         z=float(z),
         readings_after=int((day > end).sum()),
     )

@@ -17,7 +17,7 @@ from analytics.grid import LogGrid
 LEAST_DENSITY_SLIP_PCT = 4
 LEAST_ENERGY_SLIP_PCT = 6
 # Without the total head, work against friction stands in for useful work, and throttling moves it more.
-LEAST_ROUGH_ENERGY_SLIP_PCT = 20
+LEAST_ROUGH_ENERGY_SLIP_PCT = 10
 
 
 @dataclass(frozen=True)

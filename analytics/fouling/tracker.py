@@ -12,7 +12,7 @@ import numpy as np
 from analytics.arrays import Floats
 from analytics.fouling.changes import WINDOW_READINGS, Change, find_change
 from analytics.fouling.habits import CLEAN_SPREAD_PCT, Habits
-from analytics.fouling.noise import GATE_SIGMAS, Noise
+from analytics.fouling.noise import BLOCK_READINGS, GATE_SIGMAS, Noise
 from analytics.fouling.runs import LEAST_READINGS, Origin, Run
 from analytics.fouling.series import LineSeries, overlaps
 
@@ -194,6 +194,8 @@ class Tracker:
         if self.limits[0] < value < self.limits[1] if cleaning else -limit < error < limit:
             if not (cleaning or self.pending):
                 noise.learn(error / spread)
+                if not len(run.rows) % BLOCK_READINGS:
+                    noise.learn_persistence(run)
         elif self.sound[index]:
             # It counts, but no further than any reading can: one day must not decide an alert.
             value = predicted[0] + max(-limit, min(limit, error))
@@ -238,8 +240,8 @@ class Tracker:
         """The readings keep contradicting the run, so it is the run that is wrong, or the noise."""
         first, values = self.outliers[0], np.array([self.values[each] for each in self.outliers])
         level = float(np.median(values))
-        for sigmas in np.abs(values - level) / sqrt(self.noise.variance):
-            self.noise.learn(min(float(sigmas), GATE_SIGMAS))
+        for sigmas in (values - level) / sqrt(self.noise.variance):
+            self.noise.learn(float(sigmas.clip(-GATE_SIGMAS, GATE_SIGMAS)))
         origin = run.origin if run.readings < LEAST_READINGS else Origin.SHIFTED
         self._replay(origin, self.days[first] - 1, level, index)
 
@@ -259,7 +261,9 @@ class Tracker:
         pending.waited += 1
         day, seen = self.days[index], pending.change
         overdue = pending.waited >= LONGEST_WAIT_READINGS
-        if day < min(seen.end, seen.start + CONFIRMING_READINGS) + CONFIRMING_READINGS and not overdue:
+        following = self.run is not pending.run
+        early = day < min(seen.end, seen.start + CONFIRMING_READINGS) + CONFIRMING_READINGS
+        if not overdue and ((early and following) or self._leaps(index)):
             return
         change = self._find_change(index, pending.run)
         if not change or change.size_pct * seen.size_pct < 0:
@@ -275,6 +279,11 @@ class Tracker:
         kind = self._record(change, day)
         origin = Origin.CLEANED if kind is Kind.CLEANING else Origin.SHIFTED
         self._replay(origin, min(change.end, day - 1), change.level_pct, index)
+
+    def _leaps(self, index: int) -> bool:
+        """Whether a reading is far from the one before. If it is a slip, only the next will show it."""
+        before = np.flatnonzero(self.usable[:index])[-1]
+        return (self.values[index] - self.values[before]) ** 2 > 2 * GATE_SIGMAS**2 * self.noise.variance
 
     def _compare_across_gap(self, index: int, before: Run, run: Run) -> None:
         """Only a wider bore is news: wax explains a narrower one."""

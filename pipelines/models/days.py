@@ -37,6 +37,7 @@ class DiameterDay(models.Model):
 class SectionDay(DiameterDay):
     capacity_loss_pct = figure(_("capacity loss, %"))
     capacity_note = reason_code(_("note on the capacity loss"))
+    nominal_diameter_m = figure(_("nominal diameter, m"))
     turnover_kt_km = figure(_("turnover, thousand t·km"))
     viscosity_mm2_s = figure(_("viscosity, mm²/s"))
     energy_kwh = figure(_("electricity, kWh"))
