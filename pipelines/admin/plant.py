@@ -73,7 +73,7 @@ class SectionAdmin(InputAdmin):
     def results(self, section: Section) -> Any:
         state = getattr(section, "state", None)
         if state and state.error:
-            return f"{_('failed')}: {state.error}"
+            return _("failed") + f": {state.error}"
         return _("up to date") if state and not state.stale else _("waiting")
 
 

@@ -30,7 +30,7 @@ class Code(serializers.CharField):
 
     def __init__(self, *, model: Any = None, **options: Any) -> None:
         self.model = model
-        super().__init__(**{"max_length": 40} | options)
+        super().__init__(max_length=40, **options)
 
     def to_representation(self, value: Any) -> str:
         return str(value.code)
@@ -61,7 +61,7 @@ class RowSerializer(Strict, serializers.ModelSerializer[Any]):
     def get_validators(self) -> list[Any]:
         return []
 
-    def get_uniqueness_extra_kwargs(self, *_fields: Any) -> tuple[dict[str, Any], dict[str, Any]]:  # type: ignore[override]
+    def get_uniqueness_extra_kwargs(self, *_fields: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         return {}, {}
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:

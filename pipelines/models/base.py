@@ -64,7 +64,7 @@ def one_of(field: str, values: Iterable[str]) -> models.CheckConstraint:
     )
 
 
-def unique_with_empty(*fields: str, optional: str, message: Any) -> list[models.UniqueConstraint]:
+def unique_with_empty(*fields: str, optional: str, message: Any) -> list[models.BaseConstraint]:
     """Unique together, with an empty `optional` counting as a value, on SQLite as on PostgreSQL."""
     return [
         models.UniqueConstraint(

@@ -27,8 +27,8 @@ def unknown_code_message(column: str, code: str, known: Iterable[str]) -> str:
         hint = _("Did you mean “%(code)s”? Mind the letter case, and Cyrillic letters that look Latin.")
         return f"{message} {hint % {'code': twins[0]}}"
     if not known:
-        return f"{message} {_('Add the equipment first.')}"
+        return message + " " + _("Add the equipment first.")
     if len(known) > MOST_CODES_LISTED:
         known = get_close_matches(code, known, n=3, cutoff=0)
-        return f"{message} {_('The nearest are: %(codes)s.') % {'codes': ', '.join(known)}}"
-    return f"{message} {_('There are: %(codes)s.') % {'codes': ', '.join(known)}}"
+        return message + " " + _("The nearest are: %(codes)s.") % {"codes": ", ".join(known)}
+    return message + " " + _("There are: %(codes)s.") % {"codes": ", ".join(known)}
