@@ -1,10 +1,10 @@
 """Line-ups: the combinations of a line's units that have run together, and what each costs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -45,13 +45,13 @@ class Lineup:
     reason: str = ""
 
 
-class StoredLineup(Protocol):
-    """A Lineup, or the database row that holds one."""
+@dataclass(frozen=True)
+class Offer:
+    """A line-up's figures at a planned flow."""
 
-    def __getattribute__(self, name: str, /) -> Any: ...
-
-
-Stored = TypeVar("Stored", bound=StoredLineup)
+    lineup: Any  # a Lineup, or the database row that holds one
+    power_kw: float
+    kwh_per_kt_km: float
 
 
 def find_lineups(grid: LogGrid, sound: Mask, energy_kwh: Floats, turnover_kt_km: Floats) -> list[Lineup]:
@@ -102,15 +102,15 @@ def _lineup(
     )
 
 
-def power_at_kw(lineup: StoredLineup, flow_m3_h: float) -> float:
-    """By the fitted line, or the mean power where there is none."""
+def power_at_kw(lineup: Any, flow_m3_h: float) -> float:
+    """By the fitted line, or at the mean kWh per cubic metre where there is none."""
     if lineup.b_kw_per_m3_min is None:
-        return float(lineup.power_kw)
+        return float(lineup.power_kw * flow_m3_h / lineup.flow_mean_m3_h)
     return float(lineup.a_kw + lineup.b_kw_per_m3_min * flow_m3_h / 60)
 
 
-def cheapest_lineups(lineups: Sequence[Stored], flow_m3_h: float) -> list[tuple[Stored, float, float]]:
-    """Those that have delivered a flow, each with its kW and kWh per thousand t·km there, cheapest first."""
+def cheapest_lineups(lineups: Iterable[Any], flow_m3_h: float) -> list[Offer]:
+    """Those of a line's line-ups that have delivered a flow, the one that needs least power first."""
     offers = []
     for lineup in lineups:
         if (
@@ -120,5 +120,5 @@ def cheapest_lineups(lineups: Sequence[Stored], flow_m3_h: float) -> list[tuple[
         ):
             power_kw = power_at_kw(lineup, flow_m3_h)
             relative = power_kw / lineup.power_kw * lineup.flow_mean_m3_h / flow_m3_h
-            offers.append((lineup, power_kw, lineup.kwh_per_kt_km * relative))
-    return sorted(offers, key=lambda offer: offer[1])
+            offers.append(Offer(lineup, power_kw, lineup.kwh_per_kt_km * relative))
+    return sorted(offers, key=lambda offer: offer.power_kw)

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
+from django.utils import timezone
 
 from pipelines.frames import read_numbers
 from pipelines.models.days import SectionDay
 from pipelines.models.plant import Section
+from pipelines.models.runs import SectionState
 from pipelines.models.savings import EnergyModel
 
 Sections = Iterable[Section] | None
@@ -18,6 +20,18 @@ Sections = Iterable[Section] | None
 
 def by_code(sections: Sections) -> list[Section]:
     return sorted(Section.objects.all() if sections is None else sections, key=lambda section: section.code)
+
+
+def year_unless_given(first: date | None, last: date | None, sections: Sections = None) -> tuple[date, date]:
+    """An open end is the last logged day, and an open start is a year before the end."""
+    if last is None:
+        states = (
+            SectionState.objects.all()
+            if sections is None
+            else SectionState.objects.filter(section__in=sections)
+        )
+        last = states.aggregate(last=Max("last_day"))["last"] or timezone.localdate()
+    return first or last - min(timedelta(days=364), last - date.min), last
 
 
 def days_and_models(

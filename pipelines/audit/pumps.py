@@ -23,26 +23,14 @@ def ranked_states() -> QuerySet[PumpState]:
     return states.order_by(F("annual_waste_kwh").desc(nulls_last=True), "section_id", "unit_id")
 
 
-@dataclass(frozen=True)
-class Waste:
-    state: PumpState
-    annual_cost: float | None  # at today's tariff
-
-    @property
-    def worn(self) -> bool:
-        loss_pct, limit_pct = self.state.loss_pct, self.state.section.pump_loss_alert_pct
-        return loss_pct is not None and limit_pct is not None and loss_pct > limit_pct
-
-
-def priced(states: Iterable[PumpState]) -> list[Waste]:
+def priced(states: Iterable[PumpState]) -> list[PumpState]:
+    """Sets each state's `annual_waste_cost`, at today's tariff."""
     states, rates, today = list(states), load_rates(), timezone.localdate()
     tariffs = {code: rate_on(rates, TARIFF, code, today) for code in {state.section.code for state in states}}
-
-    def cost(state: PumpState) -> float | None:
-        tariff, wasted_kwh = tariffs[state.section.code], state.annual_waste_kwh
-        return None if tariff is None or wasted_kwh is None else tariff * wasted_kwh
-
-    return [Waste(state, cost(state)) for state in states]
+    for state in states:
+        if (tariff := tariffs[state.section.code]) is not None and state.annual_waste_kwh is not None:
+            state.annual_waste_cost = tariff * state.annual_waste_kwh
+    return states
 
 
 @dataclass(frozen=True)

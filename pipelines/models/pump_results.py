@@ -54,6 +54,8 @@ class PumpState(UnitResult):
     annual_waste_kwh = figure(_("wasted in a year, kWh"))
     reason = reason_code(_("why a figure is missing"))
 
+    annual_waste_cost: float | None = None  # not stored, as it follows the tariff of the day
+
     class Meta:
         verbose_name = _("pump unit's condition")
         verbose_name_plural = _("pump units' condition")
@@ -61,6 +63,11 @@ class PumpState(UnitResult):
 
     def __str__(self) -> str:
         return str(self.unit)
+
+    @property
+    def worn(self) -> bool:
+        limit_pct = self.section.pump_loss_alert_pct
+        return self.loss_pct is not None and limit_pct is not None and self.loss_pct > limit_pct
 
 
 class PumpGain(UnitResult):

@@ -60,10 +60,10 @@ def test_without_a_spread_of_flows_there_is_only_a_mean(count, reason):
 def test_only_lineups_that_delivered_a_flow_are_offered_the_cheapest_first():
     lineups = assess(log_of(*DAYS)).lineups
     offers = cheapest_lineups(lineups, 68 * 60)
-    assert [(one.units, kw) for one, kw, _ in offers] == [
+    assert [(offer.lineup.units, offer.power_kw) for offer in offers] == [
         (("A", "B"), pytest.approx(4400)),
         (("A", "C"), pytest.approx(4720)),
     ]
-    assert offers[0][2] == pytest.approx(4400 / (68 * 60 * 0.85 * 100 / 1000))
-    assert [one.units for one, *_ in cheapest_lineups(lineups, 75 * 60)] == [("A", "C")]
+    assert offers[0].kwh_per_kt_km == pytest.approx(4400 / (68 * 60 * 0.85 * 100 / 1000))
+    assert [offer.lineup.units for offer in cheapest_lineups(lineups, 75 * 60)] == [("A", "C")]
     assert cheapest_lineups(lineups, 90 * 60) == []
