@@ -45,7 +45,7 @@ class CleaningSaving:
 
 
 def cleaning_saving(during: Interval, after: Interval, fuel_tce_per_mwh: float) -> CleaningSaving:
-    """A wider bore never costs electricity, so an elasticity counts as negative whichever sign it is given."""
+    """A wider bore never costs electricity, so an elasticity of either sign counts as negative."""
     during, after = (replace(each, elasticity=-abs(each.elasticity)) for each in (during, after))
     cycle = cycle_saving([during, after])
     annual_kwh = annual_saving_kwh(cycle.saved_kwh, cycle.days)

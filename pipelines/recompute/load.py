@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import fields
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -71,9 +72,11 @@ def with_codes(frame: pd.DataFrame, part: str, codes: dict[int, str]) -> pd.Data
     return frame.take(np.lexsort((rank, frame["date"].to_numpy()))).reset_index(drop=True)
 
 
-def load_log(section: Section) -> inputs.SectionLog:
-    lines = read_numbers(LineReading.objects.filter(section=section), ["line_id", *inputs.LINE_VALUES])
-    energy = read_numbers(EnergyReading.objects.filter(section=section), ["unit_id", *inputs.ENERGY_VALUES])
+def load_log(section: Section, days: tuple[date, date] | None = None) -> inputs.SectionLog:
+    """With all of its readings, or those from the first of `days` to the last."""
+    chosen = {"section": section} | ({"date__range": days} if days else {})
+    lines = read_numbers(LineReading.objects.filter(**chosen), ["line_id", *inputs.LINE_VALUES])
+    energy = read_numbers(EnergyReading.objects.filter(**chosen), ["unit_id", *inputs.ENERGY_VALUES])
     span = ("start", "end", "line__code")
     cleanings = Cleaning.objects.filter(section=section, planned=False).values_list(
         *span, "kind", "cost", "id"
