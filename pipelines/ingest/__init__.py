@@ -1,0 +1,1 @@
+"""Imports: file -> cells (`files`) -> named columns in our units (`words`, `tables`) -> stored."""

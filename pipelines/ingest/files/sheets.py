@@ -1,0 +1,134 @@
+"""A sheet of cells. Each distinct value is kept once, so that it is also parsed once."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date, time, timedelta
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from pipelines.ingest.findings import Place, Unreadable, quoted
+from pipelines.ingest.limits import Limits
+
+Cell = str | float | date | time | timedelta
+NumberedRow = tuple[int, list[Cell]]
+Indexes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+ROWS_AT_A_TIME = 2000
+INVISIBLE = dict.fromkeys(map(ord, "\x00\x1a\u00ad\u200b\u200c\u200e\u200f\u2060\ufeff"))
+
+
+@dataclass
+class Sheet:
+    """The rows that hold anything. `values[codes[row, column]]` is a cell, and code 0 is an empty one."""
+
+    file: str
+    name: str
+    codes: NDArray[np.int32]
+    values: list[Cell]
+    row_numbers: NDArray[np.int64]  # as the user's program shows them
+    field_counts: NDArray[np.int64]  # how many cells each row was written with
+    merges: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom, right
+    separator: str = ""
+    counts_from_1904: bool = False
+    is_turned: bool = False
+
+    def text(self, row: int, column: int) -> str:
+        return text_of(self.values[self.codes[row, column]])
+
+    def texts(self, row: int) -> list[str]:
+        return [text_of(self.values[code]) for code in self.codes[row] if code]
+
+    def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> Place:
+        if self.is_turned:
+            number = None if column is None else int(self.row_numbers[column])
+            return Place(self.file, self.name, number, heading if row is None else column_letters(row))
+        number = None if row is None else int(self.row_numbers[row])
+        label = heading or ("" if column is None else column_letters(column))
+        return Place(self.file, self.name, number, quoted(label))
+
+    def row_name(self, row: int) -> str:
+        return column_letters(row) if self.is_turned else str(self.row_numbers[row])
+
+    def turned(self) -> "Sheet":
+        """The same cells with rows for columns: for a log whose days run across the page."""
+        merges = [(left, top, right, bottom) for top, left, bottom, right in self.merges]
+        return replace(self, codes=self.codes.T, merges=merges, separator="", is_turned=True)
+
+    def merge(self, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+        """Record merged cells, given by their corners' zero-based places in the file."""
+        for (top, left), (bottom, right) in ranges:
+            first, after = np.searchsorted(self.row_numbers, [top + 1, bottom + 2])
+            if first < after and self.row_numbers[first] == top + 1 and left < self.codes.shape[1]:
+                self.merges.append((int(first), left, int(after) - 1, min(right, self.codes.shape[1] - 1)))
+
+
+def text_of(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def column_letters(index: int) -> str:
+    before, last = divmod(int(index), 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+@dataclass
+class SheetBuilder:
+    """Builds the sheets of one file, and holds them to the limits together."""
+
+    file: str
+    limits: Limits
+    on_rows: Callable[[int], None]
+    rows_taken: int = 0
+    cells_taken: int = 0
+
+    def build(self, name: str, rows: Iterable[NumberedRow]) -> Sheet:
+        known: dict[Cell, int] = {"": 0}
+        blocks, numbers, counts = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        height = width = 0
+        rows = iter(rows)
+        while batch := list(islice(rows, ROWS_AT_A_TIME)):
+            lengths = np.array([len(row) for _number, row in batch])
+            block = _coded([row for _number, row in batch], lengths, known, self.limits)
+            filled = block.any(axis=1)
+            blocks.append(block[filled])
+            numbers.append(np.array([number for number, _row in batch])[filled])
+            counts.append(lengths[filled])
+            height, width = height + int(filled.sum()), max(width, block.shape[1])
+            self._check(self.rows_taken + height, self.cells_taken + height * width)
+            self.on_rows(len(batch))
+        self.rows_taken += height
+        self.cells_taken += height * width
+        codes, top = np.zeros((height, width), np.int32), 0
+        for block in blocks:
+            codes[top : top + len(block), : block.shape[1]] = block
+            top += len(block)
+        return Sheet(self.file, name, codes, list(known), np.concatenate(numbers), np.concatenate(counts))
+
+    def _check(self, rows: int, cells: int) -> None:
+        if rows > self.limits.rows or cells > self.limits.cells:
+            message = _("The file has more than %(rows)d rows or %(cells)d cells. Split it.")
+            raise Unreadable(message % {"rows": self.limits.rows, "cells": self.limits.cells})
+
+
+def _coded(
+    rows: list[list[Cell]], lengths: NDArray[np.int64], known: dict[Cell, int], limits: Limits
+) -> NDArray[np.int32]:
+    flat = np.fromiter(chain.from_iterable(rows), dtype=object, count=int(lengths.sum()))
+    positions, distinct = pd.factorize(flat, use_na_sentinel=False)
+    codes = [known.get(cell) or known.setdefault(_trimmed(cell), len(known)) for cell in distinct]
+    block = np.zeros((len(rows), int(lengths.max())), np.int32)
+    block[np.arange(block.shape[1]) < lengths[:, None]] = np.array(codes, np.int32)[positions]
+    width = int(np.flatnonzero(block.any(axis=0)).max(initial=-1)) + 1
+    if width > limits.columns:
+        raise Unreadable(_("The file has more than %(limit)d columns.") % {"limit": limits.columns})
+    return block[:, :width]
+
+
+def _trimmed(cell: Cell) -> Cell:
+    if not isinstance(cell, str):
+        return cell
+    return (cell if cell.isprintable() else cell.translate(INVISIBLE)).strip()

@@ -1,0 +1,122 @@
+"""CSV and its relatives, and JSON as `export` writes it."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.files.sheets import Cell, NumberedRow, Sheet, SheetBuilder
+from pipelines.ingest.findings import Unreadable, quoted
+
+SEPARATORS = "\t;,|"
+SPACES = " "
+SAMPLE_LINES = 300
+LONGEST_LINE = 100_000
+DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\s]*', re.IGNORECASE)
+FIGURE = re.compile(r"[-+]?\d(?:[\d.,/:\sTeE+-]*\d)?")
+
+
+def read_delimited(data: bytes, encoding: str, builder: SheetBuilder) -> Sheet:
+    sample = list(islice((line for line in _lines(data, encoding) if line.strip(" \t;,\r\n")), SAMPLE_LINES))
+    declared = DECLARED_SEPARATOR.fullmatch(sample[0]) if sample else None
+    separator = declared[1] if declared else _separator(sample)
+    rows = _rows(_lines(data, encoding), separator)
+    if declared:
+        next(rows, None)
+    sheet = builder.build("", rows)
+    sheet.separator = separator
+    _refuse_swallowed_rows(sheet)
+    return sheet
+
+
+def _lines(data: bytes, encoding: str) -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
+    while line := stream.readline(LONGEST_LINE):
+        if len(line) == LONGEST_LINE:
+            raise Unreadable(_("A line is longer than %(limit)d characters.") % {"limit": LONGEST_LINE})
+        yield line
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[NumberedRow]:
+    records: Iterable[Any]
+    if separator == SPACES:
+        records = map(_split_at_spaces, lines)
+    else:
+        records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, record in enumerate(records, start=1):
+            if any(record):
+                yield number, record
+    except csv.Error:
+        message = _("A quotation mark in row %(row)d is never closed.")
+        raise Unreadable(message % {"row": number + 1}) from None
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    """Aligned headings hold single spaces, so a line of words is split only at wider gaps."""
+    line = line.strip()
+    if "  " in line and not line[:1].isdigit():
+        return re.split(r" {2,}", line)
+    return [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ ]+', line)]
+
+
+def _separator(sample: list[str]) -> str:
+    """The one that sets free the most numbers and dates."""
+
+    def figures(separator: str) -> tuple[int, int]:
+        rows = [row for line in sample for _number, row in _rows([line], separator) if len(row) > 1]
+        return sum(bool(FIGURE.fullmatch(str(cell).strip())) for row in rows for cell in row), len(rows)
+
+    best = max(SEPARATORS, key=figures)
+    return SPACES if figures(SPACES)[0] > 2 * figures(best)[0] + 2 else best
+
+
+def _refuse_swallowed_rows(sheet: Sheet) -> None:
+    """A stray quotation mark turns the rows after it into the text of one cell."""
+    separator = re.escape(sheet.separator)
+    row_inside = re.compile(rf"[\r\n][^\r\n]*?\d{separator}[^\r\n]*?{separator}")
+    for code, value in enumerate(sheet.values):
+        if isinstance(value, str) and not value.isprintable() and row_inside.search(value[:2000]):
+            row = sheet.row_numbers[(sheet.codes == code).any(axis=1)][0]
+            raise Unreadable(_("A quotation mark in row %(row)d is never closed.") % {"row": row})
+
+
+def read_json(text: str, builder: SheetBuilder) -> Sheet:
+    """A list of objects with the same keys. Rows are numbered by their place in the list."""
+    try:
+        records = json.loads(text, parse_int=float, parse_constant=str, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(_("The JSON cannot be read: %(cause)s.") % {"cause": error}) from None
+    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
+        raise Unreadable(_("JSON must be a list of objects, one for each row."))
+    keys: list[Any] = list(dict.fromkeys(key for record in records for key in record))
+
+    def rows() -> Iterator[NumberedRow]:
+        yield 0, keys
+        for number, record in enumerate(records, start=1):
+            yield number, [_json_cell(record.get(key)) for key in keys]
+
+    if len(keys) > builder.limits.columns:
+        raise Unreadable(_("The file has more than %(limit)d columns.") % {"limit": builder.limits.columns})
+    return builder.build("", rows())
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        keys = [key for key, _value in pairs]
+        repeated = next(key for key in keys if keys.count(key) > 1)
+        raise Unreadable(_("An object gives “%(key)s” twice.") % {"key": quoted(repeated)})
+    return record
+
+
+def _json_cell(value: Any) -> Cell:
+    if value is None:
+        return ""
+    return value if isinstance(value, str | float) else json.dumps(value)

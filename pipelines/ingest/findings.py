@@ -1,0 +1,75 @@
+"""What an import has to say: problems stop it, notices do not."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+MOST_PROBLEMS_OF_A_KIND = 200
+MOST_ROWS_LISTED = 8
+LONGEST_QUOTE = 60
+
+
+@dataclass(frozen=True)
+class Place:
+    file: str = ""
+    sheet: str = ""
+    row: int | None = None
+    column: str = ""
+
+    def __str__(self) -> str:
+        parts = [
+            self.file,
+            self.sheet and _("sheet “%(name)s”") % {"name": self.sheet},
+            self.row and _("row %(number)d") % {"number": self.row},
+            self.column and _("column “%(name)s”") % {"name": self.column},
+        ]
+        return ", ".join(part for part in parts if part)
+
+
+@dataclass(frozen=True)
+class Finding:
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if str(self.place) else self.message
+
+
+class Unreadable(Exception):
+    """The file as a whole cannot be read. The message says why, and what to do."""
+
+
+@dataclass
+class Findings:
+    """Ordered sets: a column that serves two lines is read twice, and reported once."""
+
+    problems: dict[Finding, None] = field(default_factory=dict)
+    notices: dict[Finding, None] = field(default_factory=dict)
+
+    def refuse(self, place: Place, message: str) -> None:
+        self.problems[Finding(place, message)] = None
+
+    def note(self, place: Place, message: str) -> None:
+        self.notices[Finding(place, message)] = None
+
+    def refuse_each(self, rows: Any, describe: Callable[[int], tuple[Place, str]]) -> None:
+        """One problem a row, up to a number beyond which the rest are only counted."""
+        for row in rows[:MOST_PROBLEMS_OF_A_KIND]:
+            self.refuse(*describe(row))
+        if (rest := len(rows) - MOST_PROBLEMS_OF_A_KIND) > 0:
+            place, _message = describe(rows[MOST_PROBLEMS_OF_A_KIND])
+            self.refuse(place, _("More rows with such a problem, from here on: %(count)d.") % {"count": rest})
+
+
+def listed(items: Sequence[Any]) -> str:
+    """The first few items, and the count of a longer list."""
+    shown = ", ".join(str(item) for item in items[:MOST_ROWS_LISTED])
+    return shown if len(items) <= MOST_ROWS_LISTED else f"{shown}, … ({len(items)})"
+
+
+def quoted(text: str) -> str:
+    """A user's text, made short and safe for a terminal."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[: LONGEST_QUOTE + 1])
+    return text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}…"

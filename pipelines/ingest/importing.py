@@ -1,0 +1,159 @@
+"""Imports files as one transaction: all of them, or nothing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.choices import Choices, ColumnChoice
+from pipelines.ingest.files.opening import Content, Source, open_source
+from pipelines.ingest.findings import Findings, Place, Unreadable, listed, quoted
+from pipelines.ingest.gathering import Gathered, capped
+from pipelines.ingest.limits import COMMAND_LIMITS, Limits
+from pipelines.ingest.line_energy import total_by_section
+from pipelines.ingest.outcome import Outcome
+from pipelines.ingest.preview import describe_layouts
+from pipelines.ingest.progress import Progress, Stage
+from pipelines.ingest.storing import Rights, Writer
+from pipelines.ingest.tables.batches import Batch, Subject
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.layout import Table
+from pipelines.ingest.tables.reader import read_sheets
+from pipelines.ingest.words.codes import Equipment
+from pipelines.ingest.words.headings import HeadingReader
+from pipelines.models.history import Channel
+from pipelines.models.imports import ColumnMapping
+from pipelines.models.plant import Line, Section
+from pipelines.models.pumps import PumpUnit
+from pipelines.writes.codes import unknown_code_message
+from pipelines.writes.history import Changes, change_set
+from pipelines.writes.readings import store_readings
+
+ROWS_AT_A_TIME = 50_000
+
+
+@dataclass
+class Request:
+    sources: list[Source]
+    choices: Choices = field(default_factory=Choices)
+    channel: Channel = Channel.FILE
+    user: object = None
+    rights: Rights = field(default_factory=Rights)
+    limits: Limits = COMMAND_LIMITS
+    progress: Progress = field(default_factory=Progress)
+
+
+def run_import(request: Request, accept: Callable[[Outcome, Changes], bool]) -> Outcome:
+    """Reads and checks everything. If there is no problem, `accept` is called inside the transaction and
+    says whether to store it; it can record the import there."""
+    findings, outcome = Findings(), Outcome()
+    contents = _open_all(request, findings, outcome)
+    reason = ", ".join(source.name for source in request.sources)
+    with change_set(channel=request.channel, user=request.user, reason=reason) as changes:
+        writer = Writer(changes, request.rights, request.choices.replace, findings, outcome)
+        for content in contents:
+            if content.plant is not None:
+                writer.plant(content.name, content.plant)
+        _check_tables(contents, request, writer)
+        if outcome.needs_replace:
+            message = _(
+                "Some values differ from stored ones. To correct those, choose to replace (--replace)."
+            )
+            findings.refuse(Place(), message)
+        outcome.problems, outcome.notices = capped(findings.problems), capped(findings.notices)
+        if outcome.problems or not accept(outcome, changes):
+            changes.stale_section_ids.clear()
+            transaction.set_rollback(True)
+        else:
+            _store(writer, request.progress)
+    return outcome
+
+
+def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Content]:
+    contents = []
+    choices = request.choices
+    request.progress.begin(Stage.READING, _expected_rows(request.sources))
+    for source in request.sources:
+        try:
+            content = open_source(
+                source,
+                encoding=choices.encoding,
+                limits=request.limits,
+                findings=findings,
+                on_rows=request.progress.advance,
+            )
+        except Unreadable as error:
+            findings.refuse(Place(source.name), str(error))
+            continue
+        outcome.sheets += [sheet.name for sheet in content.sheets if sheet.name and sheet.codes.size]
+        content.sheets = [sheet for sheet in content.sheets if sheet.name not in choices.skip_sheets]
+        contents.append(content)
+    for name in set(choices.skip_sheets).difference(outcome.sheets):
+        findings.refuse(Place(), _("There is no sheet “%(name)s” to leave out.") % {"name": quoted(name)})
+    return contents
+
+
+def _expected_rows(sources: list[Source]) -> int | None:
+    """Unknown for a workbook."""
+    is_text = all(not source.data.startswith((b"PK", b"\xd0\xcf")) for source in sources)
+    return sum(source.data.count(b"\n") for source in sources) if is_text else None
+
+
+def stored_equipment() -> Equipment:
+    return Equipment.of(
+        dict(Section.objects.values_list("code", "name")),
+        list(Line.objects.values_list("section__code", "code")),
+        list(PumpUnit.objects.values_list("section__code", "code")),
+    )
+
+
+def _remembered(fingerprint: str) -> dict[str, ColumnChoice]:
+    mappings = ColumnMapping.objects.filter(layout=fingerprint)
+    return {one.heading: ColumnChoice(one.meaning, one.unit, one.part) for one in mappings}
+
+
+def _check_tables(contents: list[Content], request: Request, writer: Writer) -> None:
+    equipment, choices, findings = stored_equipment(), request.choices, writer.findings
+    if choices.section:
+        if not (section := equipment.sections.find(choices.section)):
+            findings.refuse(
+                Place(), unknown_code_message("section", choices.section, equipment.sections.codes)
+            )
+            return
+        choices = replace(choices, section=section)
+    headings = HeadingReader(equipment, choices.section)
+    context = Context(equipment, headings, choices, _remembered, timezone.localdate(), findings)
+    tables: list[Table] = []
+    batches: list[Batch] = []
+    request.progress.begin(Stage.CHECKING, None)
+    for content in contents:
+        if content.plant is None:
+            found, read = read_sheets(content.name, content.sheets, context)
+            tables += found
+            batches += read
+    writer.outcome.layouts = describe_layouts(tables, batches)
+    for heading in choices.columns.keys() - context.used_choices:
+        names = listed([f"“{one.heading}”" for layout in writer.outcome.layouts for one in layout.columns])
+        message = _("No column is headed “%(heading)s”. There are: %(names)s.")
+        findings.refuse(Place(), message % {"heading": quoted(heading), "names": names})
+    for subject in (Subject.LINES, Subject.ENERGY, Subject.CLEANINGS):
+        if own := [batch for batch in batches if batch.subject is subject]:
+            rows = Gathered(own)
+            if subject is Subject.ENERGY:
+                total_by_section(rows, equipment, findings)
+            writer.cleanings(rows) if subject is Subject.CLEANINGS else writer.readings(subject, rows)
+
+
+def _store(writer: Writer, progress: Progress) -> None:
+    """In parts, so that there is progress to show."""
+    progress.begin(Stage.STORING, sum(len(plan.new) + len(plan.changed) for plan in writer.plans))
+    for plan in writer.plans:
+        new = plan.new.sort_values(["section_id", "date"], kind="stable")
+        for first in range(0, max(len(new), 1), ROWS_AT_A_TIME):
+            part = replace(plan, new=new.iloc[first : first + ROWS_AT_A_TIME])
+            if first:
+                part = replace(part, changed=plan.changed.iloc[:0], before=plan.before.iloc[:0])
+            store_readings(part, changes=writer.changes)
+            progress.advance(len(part.new) + len(part.changed))

@@ -1,0 +1,85 @@
+"""What an import did, or would do. It is plain data, so that it can be stored and sent as JSON."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from pipelines.ingest.findings import Finding, Place
+from pipelines.writes.problems import Counts
+
+SUBJECT_NAMES = {
+    "plant": _("Equipment"),
+    "lines": _("Line readings"),
+    "energy": _("Energy readings"),
+    "cleanings": _("Cleanings"),
+}
+
+
+@dataclass
+class Tally(Counts):
+    first_date: str = ""
+    last_date: str = ""
+    sections: list[str] = field(default_factory=list)
+
+
+@dataclass
+class ColumnReading:
+    heading: str
+    meaning: str  # empty if it is not recognised
+    unit: str
+    part: str
+    example: str
+    read_as: str  # the example in our unit
+    is_chosen: bool
+
+
+@dataclass
+class Layout:
+    """How the columns under one header were read, on all the sheets that have it."""
+
+    fingerprint: str
+    places: list[str]
+    columns: list[ColumnReading]
+
+
+@dataclass
+class Outcome:
+    problems: list[Finding] = field(default_factory=list)
+    notices: list[Finding] = field(default_factory=list)
+    counts: dict[str, Tally] = field(default_factory=dict)  # by the keys of SUBJECT_NAMES
+    layouts: list[Layout] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    needs_replace: bool = False
+
+    @property
+    def changes_anything(self) -> bool:
+        return any(tally.new or tally.changed for tally in self.counts.values())
+
+    @property
+    def named_counts(self) -> list[tuple[Any, Tally]]:
+        return [
+            (name, self.counts[subject]) for subject, name in SUBJECT_NAMES.items() if subject in self.counts
+        ]
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Outcome":
+        def findings(key: str) -> list[Finding]:
+            return [Finding(Place(**one["place"]), one["message"]) for one in data.get(key, [])]
+
+        return cls(
+            findings("problems"),
+            findings("notices"),
+            {subject: Tally(**tally) for subject, tally in data.get("counts", {}).items()},
+            [
+                Layout(
+                    one["fingerprint"], one["places"], [ColumnReading(**column) for column in one["columns"]]
+                )
+                for one in data.get("layouts", [])
+            ],
+            data.get("sheets", []),
+            data.get("needs_replace", False),
+        )

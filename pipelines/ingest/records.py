@@ -1,0 +1,65 @@
+"""Keeps an import's files and its choices."""
+
+import hashlib
+import zlib
+from dataclasses import asdict
+
+from pipelines.ingest.choices import Choices, ColumnChoice
+from pipelines.ingest.files.opening import Source
+from pipelines.ingest.importing import Request, run_import
+from pipelines.ingest.outcome import Outcome
+from pipelines.models.imports import ColumnMapping, Import, ImportState, SourceFile
+from pipelines.writes.history import Changes, author_name
+
+
+def keep_files(record: Import, sources: list[Source]) -> None:
+    for source in sources:
+        SourceFile.objects.create(
+            of_import=record,
+            name=source.name.replace("\\", "/").rpartition("/")[2][-255:],
+            size_bytes=len(source.data),
+            sha256=hashlib.sha256(source.data).hexdigest(),
+            packed=zlib.compress(source.data, 1),
+        )
+
+
+def remember_choices(choices: Choices, outcome: Outcome, author: str) -> None:
+    """An empty choice forgets what was remembered for its heading."""
+    for layout in outcome.layouts:
+        for column in layout.columns:
+            names = [
+                name for name in (column.heading, *column.heading.split(" / ")) if name in choices.columns
+            ]
+            identity = {"layout": layout.fingerprint, "heading": column.heading}
+            if names and (choice := choices.columns[names[0]]) != ColumnChoice():
+                ColumnMapping.objects.update_or_create({**asdict(choice), "author": author}, **identity)
+            elif names:
+                ColumnMapping.objects.filter(**identity).delete()
+
+
+def import_now(
+    request: Request, *, dry_run: bool = False, remember: bool = False
+) -> tuple[Outcome, Import | None]:
+    """Import without a preview. Files that are refused or change nothing leave no record."""
+    records = []
+
+    def accept(outcome: Outcome, changes: Changes) -> bool:
+        if dry_run:
+            return False
+        author = author_name(request.user)
+        if remember:
+            remember_choices(request.choices, outcome, author)
+        if outcome.changes_anything:
+            record = Import.objects.create(
+                author=author,
+                channel=request.channel,
+                state=ImportState.STORED,
+                choices=asdict(request.choices),
+                outcome=outcome.as_json(),
+                change_set=changes.record,
+            )
+            keep_files(record, request.sources)
+            records.append(record)
+        return True
+
+    return run_import(request, accept), next(iter(records), None)

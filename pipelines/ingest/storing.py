@@ -1,0 +1,132 @@
+"""Hands what was read to the write path, and collects what that says."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.findings import Findings, Place, listed, quoted
+from pipelines.ingest.gathering import Gathered
+from pipelines.ingest.outcome import Outcome, Tally
+from pipelines.ingest.tables.batches import Subject
+from pipelines.ingest.words.meanings import DENSITY, FLOW, MEANINGS, VISCOSITY
+from pipelines.writes.cleanings import load_cleanings
+from pipelines.writes.history import Changes
+from pipelines.writes.plant import load_plant
+from pipelines.writes.problems import Cause, Counts, Problem, Refused
+from pipelines.writes.readings import ENERGY, LINES, ReadingPlan, plan_readings
+
+NEEDED_BY_LINES = (FLOW, DENSITY, VISCOSITY, "friction_head_m")
+
+
+@dataclass(frozen=True)
+class Rights:
+    """What the importing account may write. The default is everything, for the command."""
+
+    section_ids: Collection[int] | None = None
+    plant: bool = True
+    cleanings: bool = True
+
+
+@dataclass
+class Writer:
+    """Equipment and cleanings are written at once, to be rolled back on refusal. Readings are planned."""
+
+    changes: Changes
+    rights: Rights
+    replace: bool
+    findings: Findings
+    outcome: Outcome
+    plans: list[ReadingPlan] = field(default_factory=list)
+
+    def plant(self, file: str, document: dict[str, Any]) -> None:
+        if not self.rights.plant:
+            self.findings.refuse(Place(file), _("Your account may not change equipment."))
+            return
+        try:
+            counts = load_plant(document, changes=self.changes, replace=self.replace)
+        except Refused as refused:
+            for problem in self._noting_differences(refused.problems):
+                key = ".".join(str(part) for part in (problem.row, problem.column) if part)
+                self.findings.refuse(Place(file), f"{key}: {problem.message}" if key else problem.message)
+        else:
+            self._count(Subject.PLANT, counts)
+            if not counts.new + counts.changed + counts.unchanged:
+                self.findings.note(Place(file), _("The file has no rows to import."))
+
+    def cleanings(self, rows: Gathered) -> None:
+        if not self.rights.cleanings:
+            self.findings.refuse(rows.batches[0].table.place(), _("Your account may not log cleanings."))
+            return
+        for frame in rows.by_columns(["section", "line", "start"]):
+            try:
+                counts = load_cleanings(
+                    frame, changes=self.changes, replace=self.replace, name_row=rows.name_row
+                )
+            except Refused as refused:
+                self._refuse(rows, refused.problems)
+            else:
+                self._count(Subject.CLEANINGS, counts, frame["start"], frame["section"])
+
+    def readings(self, subject: Subject, rows: Gathered) -> None:
+        table = LINES if subject is Subject.LINES else ENERGY
+        for frame in rows.by_columns(["section", table.part, "date"]):
+            plan = plan_readings(
+                table,
+                frame,
+                replace=self.replace,
+                allowed_section_ids=self.rights.section_ids,
+                name_row=rows.name_row,
+            )
+            self.plans.append(plan)
+            self._refuse(rows, plan.problems)
+            if not (table is LINES and self._lacks_columns(rows, frame, plan)):
+                notices = (notice for notice in plan.notices if notice.row is not None)
+                self.findings.notices |= dict.fromkeys(rows.located(notices))
+            self._count(subject, plan.counts, frame["date"], frame["section"])
+
+    def _lacks_columns(self, rows: Gathered, frame: pd.DataFrame, plan: ReadingPlan) -> bool:
+        """A table may add a column to stored days, but a new day needs them all."""
+        given = {*frame.columns, *(["friction_head_m"] if "start_pressure_mpa" in frame else [])}
+        lacking = [name for name in NEEDED_BY_LINES if name not in given]
+        unstored = [
+            p.row for p in plan.problems if p.column == FLOW and FLOW in lacking and p.row is not None
+        ]
+        if not lacking or not (labels := [*plan.new.index[plan.new["hours"] > 0], *unstored]):
+            return False
+        batch, at = rows.origin(labels[0])
+        message = _("New days of line %(line)s need columns that the table lacks: %(names)s.") % {
+            "line": batch.values["line"][at],
+            "names": listed([f"{MEANINGS[name].label} ({name})" for name in lacking]),
+        }
+        if unknown := [
+            f"“{quoted(c.label)}”" for c in batch.table.columns if c.stack.cells and not c.meaning
+        ]:
+            hint = _("Not recognised: %(names)s. Say what such a column means (--column).")
+            message += " " + hint % {"names": listed(unknown)}
+        self.findings.refuse(batch.table.place(batch.table.header[-1]), message)
+        return True
+
+    def _refuse(self, rows: Gathered, problems: list[Problem]) -> None:
+        differences = [problem for problem in problems if problem.cause is Cause.DIFFERS]
+        self.outcome.needs_replace |= any(finding.place.file for finding in rows.located(differences))
+        self.findings.problems |= dict.fromkeys(rows.located(problems))
+
+    def _noting_differences(self, problems: list[Problem]) -> list[Problem]:
+        self.outcome.needs_replace |= any(problem.cause is Cause.DIFFERS for problem in problems)
+        return problems
+
+    def _count(
+        self, subject: Subject, counts: Counts, days: pd.Series | None = None, sections: Iterable[str] = ()
+    ) -> None:
+        tally = self.outcome.counts.setdefault(subject.value, Tally())
+        tally.new += counts.new
+        tally.changed += counts.changed
+        tally.unchanged += counts.unchanged
+        if days is not None and days.notna().any():
+            ends = [f"{day:%Y-%m-%d}" for day in (days.min(), days.max())]
+            ends += filter(None, (tally.first_date, tally.last_date))
+            tally.first_date, tally.last_date = min(ends), max(ends)
+            tally.sections = sorted({*tally.sections, *pd.unique(sections)})

@@ -1,0 +1,42 @@
+"""Rows in our units that still know the cells they came from."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from numpy.typing import NDArray
+
+from pipelines.ingest.files.sheets import Indexes, Mask
+from pipelines.ingest.findings import Place
+from pipelines.ingest.tables.columns import Column
+from pipelines.ingest.tables.layout import Table
+
+
+class Subject(StrEnum):
+    PLANT = "plant"
+    LINES = "lines"
+    ENERGY = "energy"
+    CLEANINGS = "cleanings"
+
+
+@dataclass
+class Batch:
+    """A tidy table gives one batch; a wide one gives a batch for each line and pump unit."""
+
+    subject: Subject
+    table: Table
+    rows: Indexes  # in the sheet
+    values: dict[str, NDArray[Any]]  # by the columns of a tidy file
+    sources: dict[str, Column]  # likewise
+    is_faulty: Mask  # something in the row is already reported
+
+    def only(self, wanted: Mask) -> "Batch":
+        if wanted.all():
+            return self
+        values = {name: cells[wanted] for name, cells in self.values.items()}
+        return Batch(
+            self.subject, self.table, self.rows[wanted], values, self.sources, self.is_faulty[wanted]
+        )
+
+    def place(self, at: int, name: str | None) -> Place:
+        return self.table.place(self.rows[at], self.sources.get(name or ""))

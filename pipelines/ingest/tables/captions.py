@@ -1,0 +1,93 @@
+"""What titles and a sheet's name say of the rows below them: section, line, pump unit, month and year."""
+
+import re
+from dataclasses import dataclass, fields, replace
+
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.words.codes import Codes
+from pipelines.ingest.words.dates import month_named, period_in
+from pipelines.ingest.words.headings import LINE_IN_TEXT, LONGEST_HEADING, Heading
+from pipelines.ingest.words.meanings import ENERGY, MEASURES
+from pipelines.ingest.words.spelling import words
+from pipelines.ingest.words.units import Dimension, unit_spelled
+from pipelines.ingest.words.vocabulary import OTHER_SUBJECT
+
+MOST_WORDS_IN_A_NAME = 8
+MORE_THAN_ONE = re.compile(r"\s*(?:,|\+|&|и|and|-|–)\s*№?\s*(?:\d\d?|[IV]+)\b(?![./])")
+UNIT_IN_TEXT = re.compile(r"\b(?:агрегат|pump unit|pump|unit)\s+№?\s*([\w-]*\d[\w-]*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Caption:
+    section: str | None = None
+    line: str | None = None
+    unit: str | None = None
+    year: int | None = None
+    month: int | None = None
+
+    def said(self) -> dict[str, str | int]:
+        return {one.name: value for one in fields(self) if (value := getattr(self, one.name)) is not None}
+
+
+def read_caption(text: str, context: Context) -> Caption:
+    text = text[: 2 * LONGEST_HEADING]
+    lines = list(LINE_IN_TEXT.finditer(text))
+    is_one_line = len(lines) == 1 and not MORE_THAN_ONE.match(text, lines[0].end())
+    named_unit = UNIT_IN_TEXT.search(text)
+    year, month = period_in(text)
+    return Caption(
+        section=_the_code_in(text, context.equipment.sections),
+        line=lines[0][1] or lines[0][2] if is_one_line else None,
+        unit=_the_code_in(text, context.equipment.units_of(context.choices.section))
+        or (named_unit[1] if named_unit else None),
+        year=year,
+        month=month,
+    )
+
+
+def _the_code_in(text: str, codes: Codes) -> str | None:
+    """A bare number in a title is not taken for a code."""
+    parts = words(text)
+    spans = [
+        " ".join(parts[start:end])
+        for start in range(len(parts))
+        for end in range(start + 1, min(start + MOST_WORDS_IN_A_NAME, len(parts)) + 1)
+    ]
+    found = {
+        code for span in spans if len(span) > 1 and re.search(r"[^\d ]", span) and (code := codes.find(span))
+    }
+    return found.pop() if len(found) == 1 else None
+
+
+def captions_in_force(name: Caption, titles: list[Caption]) -> list[Caption]:
+    """What holds before the first title and after each. Where a sheet's name and a title disagree, one was
+    copied and not updated, so neither is believed."""
+    states = [name]
+    for title in titles:
+        said: dict[str, str | int | None] = dict(title.said())
+        said |= {key: None for key, value in name.said().items() if said.get(key, value) != value}
+        if title.month and not title.year and title.month < (states[-1].month or 0):
+            said["year"] = None  # January after December is in another year.
+        states.append(replace(states[-1], **said))  # type: ignore[arg-type]
+    return states
+
+
+def subject_of(titles: list[str], context: Context) -> Heading:
+    """The quantity that a title names, for columns headed by codes alone: "Electricity in May, kWh"."""
+    for title in reversed(titles):
+        parts = words(title[:LONGEST_HEADING])
+        if any(map(OTHER_SUBJECT.fullmatch, parts)):
+            continue
+        undated = re.sub(r"\d{4}( ?г\b\.?| года?)?|\w+", _unless_period, title)
+        if (heading := context.headings.read([undated])).meaning in MEASURES:
+            return heading
+        for length in range(4, 0, -1):
+            for start in range(len(parts) - length + 1):
+                unit = unit_spelled("".join(parts[start : start + length]))
+                if unit and unit.dimension is Dimension.ENERGY:
+                    return Heading(ENERGY, unit)
+    return Heading()
+
+
+def _unless_period(found: re.Match[str]) -> str:
+    return "" if month_named(found[0].lower()) or period_in(found[0])[0] else found[0]

@@ -1,0 +1,201 @@
+"""Gives each column of a table its meaning, unit and line, from its heading, neighbours and the user."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from pipelines.ingest.choices import ALL_LINES, ColumnChoice
+from pipelines.ingest.files.sheets import Indexes, column_letters
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
+from pipelines.ingest.tables.header import Stack
+from pipelines.ingest.words.dates import SERIALS
+from pipelines.ingest.words.headings import Heading, looks_like_code
+from pipelines.ingest.words.meanings import CLEANING_MEANINGS, ENERGY, FLOW, IGNORE, MEANINGS, MEASURES
+from pipelines.ingest.words.units import UNITS, Unit
+
+OF_UNITS = {ENERGY, "head_m", "hours", "downtime"}
+SAMPLE_ROWS = 200
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    label: str  # the heading as the user sees it, made unique
+    stack: Stack
+    heading: Heading
+    meaning: str = ""
+    unit: Unit | None = None
+    line: str = ""
+    pump: str = ""
+    is_whole: bool = False  # headed "total", or "1+2"
+    choice: ColumnChoice | None = None
+    is_remembered: bool = False
+    is_rival: bool = False  # says the same thing as another column, and differs from it
+
+
+def fingerprint(columns: list[Column]) -> str:
+    """Names a layout: the same headings in any order."""
+    labels = sorted(column.label for column in columns if column.stack.cells)
+    return hashlib.sha256("\n".join(labels).encode(errors="replace")).hexdigest()
+
+
+def name_columns(
+    grid: Grid, stacks: list[Stack], sample: Indexes, subject: Heading, context: Context
+) -> list[Column]:
+    """`sample` is some rows of data, and `subject` the quantity that the table's title names."""
+    seen: Counter[str] = Counter()
+    columns = []
+    for index, stack in enumerate(stacks):
+        label = " / ".join(stack.cells)[:300] or column_letters(index)
+        seen[label] += 1
+        heading = context.headings.read(stack.cells)
+        column = Column(index, f"{label} ({seen[label]})" if seen[label] > 1 else label, stack, heading)
+        column.meaning, column.unit = heading.meaning, heading.unit
+        columns.append(column)
+    _find_unnamed_dates(grid, columns, sample)
+    _borrow_from_title(columns, subject)
+    _borrow_units(columns)
+    _tell_by_neighbours(columns)
+    remembered = context.remembered(fingerprint(columns))
+    for column in columns:
+        _apply_choice(column, remembered, context)
+    for column in columns:
+        _assign_part(column, columns, context)
+    _drop_guessed_lines(columns)
+    _tell_losses_apart(grid, columns, sample)
+    return columns
+
+
+def _find_unnamed_dates(grid: Grid, columns: list[Column], sample: Indexes) -> None:
+    """The corner of a wide header names the header's rows ("Parameter", "Line"), not the dates below it."""
+    if any(column.meaning in ("date", "start") for column in columns) or not len(sample):
+        return
+    kinds = grid.kinds[sample]
+    serials = grid.with_point[grid.sheet.codes[sample]]
+    is_serial = (serials >= SERIALS.start) & (serials < SERIALS.stop) & (serials % 1 == 0)
+    first = int(np.argmax(kinds.any(axis=0)))
+    dates = (kinds == Kind.DATE).sum(axis=0)
+    steps = np.abs(np.diff(serials[is_serial[:, first], first]))
+    if len(steps) and np.median(steps) <= 1:
+        dates[first] += is_serial[:, first].sum()
+    mostly = dates > (kinds > Kind.MISSING).sum(axis=0) / 2
+    dated = [c for c in columns if mostly[c.index] and c.meaning not in MEASURES | CLEANING_MEANINGS]
+    if len(dated) == 1:
+        dated[0].meaning, dated[0].unit = "date", None
+
+
+def _borrow_from_title(columns: list[Column], subject: Heading) -> None:
+    has_measure = any(column.meaning in MEASURES for column in columns)
+    for column in columns:
+        cells = column.stack.cells
+        is_code = "code" in column.heading.ideas or (not has_measure and cells and looks_like_code(cells[-1]))
+        if not column.meaning and is_code and subject.meaning:
+            column.meaning = subject.meaning
+            if "code" not in column.heading.ideas:
+                column.heading = Heading(part=cells[-1])
+        if column.meaning == subject.meaning and not column.unit and not column.heading.unknown_unit:
+            column.unit = subject.unit
+
+
+def _borrow_units(columns: list[Column]) -> None:
+    """A unit written once under a group of columns is the unit of them all."""
+    for left, column in pairwise(columns):
+        is_same = column.meaning == left.meaning and column.stack.cells[:1] == left.stack.cells[:1]
+        if is_same and not column.unit and not column.heading.unknown_unit:
+            column.unit = left.unit
+
+
+def _tell_by_neighbours(columns: list[Column]) -> None:
+    meanings = {column.meaning for column in columns}
+    for column in columns:
+        if column.meaning == "head_m" and "unit" not in meanings:
+            is_symbol = any(cell.lower().split(",")[0].strip() == "h" for cell in column.stack.cells)
+            if is_symbol and meanings & {"side_flow_t", "side_receipt_t"}:
+                column.meaning = "side_head_m"
+        elif column.meaning == "end_pressure_mpa" and not meanings & {"start_pressure_mpa", "outlet_head_m"}:
+            column.meaning = "outlet_head_m"
+        elif column.meaning == "date" and "kind" in meanings and not meanings & (MEASURES | {"start"}):
+            column.meaning = "start"
+
+
+def _apply_choice(column: Column, remembered: dict[str, ColumnChoice], context: Context) -> None:
+    """A choice may name the whole heading, or one cell of it and so a group of columns."""
+    chosen = context.choices.columns
+    names = [name for name in (column.label, *column.stack.cells) if name in chosen]
+    context.used_choices.update(names)
+    choice = chosen[names[0]] if names else remembered.get(column.label)
+    if not choice or choice == ColumnChoice():
+        return
+    column.choice, column.is_remembered = choice, not names
+    column.meaning = choice.meaning or column.meaning
+    if choice.unit:
+        column.unit = UNITS[choice.unit]
+    if column.meaning and not MEANINGS[column.meaning].dimensions:
+        column.unit = None
+
+
+def _assign_part(column: Column, columns: list[Column], context: Context) -> None:
+    """A bare code is a line's or a pump unit's, according to what is measured."""
+    if column.meaning not in MEASURES:
+        return
+    meanings = {other.meaning for other in columns}
+    line, part = column.heading.line, column.heading.part
+    if column.choice and column.choice.part:
+        line, part = "", column.choice.part
+    is_line = bool(context.equipment.lines_of(context.choices.section).find(part))
+    is_pump = bool(context.equipment.units_of(context.choices.section).find(part))
+    if part == ALL_LINES:
+        column.is_whole = not line
+    elif column.meaning in ("hours", "downtime"):
+        with_flow = any(other.meaning == FLOW and other.heading.part == part for other in columns)
+        is_line = with_flow or (is_line and not is_pump)
+        line, column.pump = (line or part, "") if is_line else (line, part)
+    elif column.meaning in OF_UNITS:
+        line, column.pump = (line or part, "") if is_line and not is_pump else (line, part)
+    elif is_pump and not is_line:
+        column.meaning = ""  # A pump unit's own flow or pressure is not the line's.
+    else:
+        line = line or part
+    if meanings & {"line", "unit"} and not is_line and not is_pump and not column.choice:
+        line, column.pump = column.heading.line, ""  # The rows name the codes, so this one is a mere title.
+    column.line = context.equipment.lines_of(context.choices.section).find(line) or line
+    if column.meaning == "head_m" and not (column.pump or "unit" in meanings or column.choice):
+        column.meaning = ""
+
+
+def _drop_guessed_lines(columns: list[Column]) -> None:
+    """Electricity to the right of the last line's columns is the section's, not that line's."""
+    for column in columns:
+        lines = {other.line for other in columns if other.meaning == column.meaning}
+        if column.meaning == ENERGY and column.stack.guessed and len(lines) == 1 and not column.choice:
+            column.line = ""
+
+
+def _tell_losses_apart(grid: Grid, columns: list[Column], sample: Indexes) -> None:
+    """Where ΔH and Δh have lost their letter case, the total is the one that is never smaller."""
+    losses = [c for c in columns if c.meaning in ("friction_head_m", "total_head_m") and not c.choice]
+    for line in {column.line for column in losses}:
+        pair = [column for column in losses if column.line == line]
+        if len(pair) != 2 or (pair[0].meaning, pair[0].unit) != (pair[1].meaning, pair[1].unit):
+            continue
+        if not all(any(cell[:1] in "Δδ∆" for cell in column.stack.cells) for column in pair):
+            continue
+        codes = grid.sheet.codes[sample][:, [column.index for column in pair]]
+        values = np.fmin(grid.with_point[codes], grid.with_comma[codes])
+        gaps = np.diff(values[np.isfinite(values).all(axis=1)]).ravel()
+        if gaps.any() and ((gaps >= 0).all() or (gaps <= 0).all()):
+            smaller, larger = pair if gaps.sum() > 0 else pair[::-1]
+            smaller.meaning, larger.meaning = "friction_head_m", "total_head_m"
+
+
+def has_data(grid: Grid, columns: list[Column], sample: Indexes) -> bool:
+    """Whether a header is over a log: it names a measure, or has dated rows of numbers under it."""
+    meanings = {column.meaning for column in columns} - {IGNORE}
+    if meanings & (MEASURES | {"start"}) and len(meanings) > 1:
+        return True
+    others = [column.index for column in columns if column.meaning != "date"]
+    return "date" in meanings and bool(are_numbers(grid.kinds[sample][:, others]).any())

@@ -1,0 +1,200 @@
+"""Reads a column of numbers: settles what "1,236" means in it, and checks that its unit can be true."""
+
+import re
+from datetime import date
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from analytics.arrays import Floats
+from pipelines.ingest.choices import DecimalMark
+from pipelines.ingest.files.sheets import Cell, Mask, text_of
+from pipelines.ingest.findings import listed, quoted
+from pipelines.ingest.tables.columns import Column
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.conversion import converted
+from pipelines.ingest.tables.grid import Kind
+from pipelines.ingest.tables.rows import Rows
+from pipelines.ingest.words.meanings import FLOW, MEANINGS, MEASURES
+from pipelines.ingest.words.numerals import clock_hours, numeral
+from pipelines.ingest.words.units import UNITS, Unit, unit_named
+from pipelines.models.readings import ENERGY_LIMITS, LINE_LIMITS
+
+LIMITS: dict[str, tuple[float, float]] = {**LINE_LIMITS, **ENERGY_LIMITS, "downtime": (0, 24)}
+WITH_UNIT = re.compile(r"([-+]?\d[\d.,\s]*?)\s*([^\d.,\s].*)")
+# A whole column of flows below this is in another unit: no trunk line runs on 7 m³/h.
+LEAST_TRUNK_FLOW_M3_S = 0.002
+SAME_MAGNITUDE = 20
+
+
+def read_figures(rows: Rows, column: Column, context: Context) -> tuple[Floats, Mask]:
+    """The values in the column's own unit, and which cells could not be read."""
+    grid = rows.table.grid
+    codes = rows.codes[:, column.index]
+    point, comma = grid.with_point[codes], grid.with_comma[codes]
+    is_odd = (rows.kinds[:, column.index] > Kind.MISSING) & np.isnan(point) & np.isnan(comma)
+    if is_odd.any():
+        distinct, positions = np.unique(codes[is_odd], return_inverse=True)
+        both = np.array([_decorated(grid.sheet.values[code], column) for code in distinct])
+        point[is_odd], comma[is_odd] = both[positions].T
+    failed = is_odd & np.isnan(point) & np.isnan(comma)
+    rows.refuse(failed, column, lambda at: _not_a_number(grid.sheet.values[codes[at]]), context)
+    values = np.where(np.isnan(point), comma, point)
+    doubtful = np.isfinite(point) & np.isfinite(comma) & (point != comma)
+    clear = values[np.isfinite(values) & ~doubtful & (values != 0)]
+    for mark, as_decimal, as_grouping in (
+        (DecimalMark.POINT, point, comma),
+        (DecimalMark.COMMA, comma, point),
+    ):
+        if (where := doubtful & (np.abs(as_decimal) < np.abs(as_grouping))).any():
+            is_decimal = _is_decimal(mark, as_decimal[where], clear, rows, column, context)
+            values[where] = (
+                np.nan if is_decimal is None else (as_decimal if is_decimal else as_grouping)[where]
+            )
+            if is_decimal is None:
+                failed |= where
+                _ask_for_mark(int(np.argmax(where)), as_decimal, rows, column, context)
+    if column.unit and not _has_credible_unit(values, rows, column, column.unit, context):
+        return np.full(len(rows), np.nan), np.ones(len(rows), bool)
+    return values, failed
+
+
+def _decorated(cell: Cell, column: Column) -> tuple[float, float]:
+    """Hours as 23:30, or a number with the column's own unit beside it."""
+    if column.unit is UNITS["h"] and (hours := clock_hours(cell)) is not None:
+        return hours, hours
+    found = WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
+    if found and column.unit and unit_named(found[2]) is column.unit and (number := numeral(found[1])):
+        return number
+    return np.nan, np.nan
+
+
+def unit_in_cells(rows: Rows, column: Column) -> Unit | None:
+    """The unit typed beside the first number, for a heading that names none."""
+    texts = np.flatnonzero(rows.kinds[:, column.index] == Kind.TEXT)
+    found = WITH_UNIT.fullmatch(rows.text(texts[0], column)[:60]) if len(texts) else None
+    return unit_named(found[2]) if found else None
+
+
+def _not_a_number(cell: Cell) -> str:
+    text = quoted(text_of(cell))
+    if isinstance(cell, date):
+        message = _("A date, %(text)s, stands where a number belongs. Spreadsheets turn 12.5 into 12 May.")
+    elif text.startswith("="):
+        message = _(
+            "The formula “%(text)s” has no result. Open the file in a spreadsheet, and save it again."
+        )
+    else:
+        message = _(
+            "“%(text)s” is not a number. Correct it, or leave the cell empty if the value is unknown."
+        )
+    return message % {"text": text}
+
+
+def _proofs(rows: Rows, columns: list[Column], mark: DecimalMark) -> tuple[bool, bool]:
+    """Whether some cell needs `mark` to be the decimal mark, and whether some needs it to group."""
+    grid = rows.table.grid
+    codes = np.flatnonzero(np.bincount(rows.codes[:, [column.index for column in columns]].ravel()))
+    own, other = grid.with_point[codes], grid.with_comma[codes]
+    if mark is DecimalMark.COMMA:
+        own, other = other, own
+    sign = "," if mark is DecimalMark.COMMA else "."
+    return tuple(  # type: ignore[return-value]
+        any(sign in str(grid.sheet.values[code]) for code in codes[np.isfinite(one) & np.isnan(two)])
+        for one, two in ((own, other), (other, own))
+    )
+
+
+def _is_decimal(
+    mark: DecimalMark, small: Floats, clear: Floats, rows: Rows, column: Column, context: Context
+) -> bool | None:
+    """`small` is what the doubtful cells are worth if `mark` is decimal; otherwise a thousand times that."""
+    if context.choices.decimal:
+        return context.choices.decimal == mark
+    as_decimal, as_grouping = _proofs(rows, [column], mark)
+    if as_decimal != as_grouping:
+        return as_decimal
+    if mark is DecimalMark.POINT and rows.table.grid.sheet.separator == ",":
+        return True  # Standard CSV.
+    typical = float(np.median(np.abs(small)))
+    if len(clear):
+        ratio = typical / float(np.median(np.abs(clear)))
+        for answer, scale in ((True, 1), (False, 1000)):
+            if 1 / SAME_MAGNITUDE < ratio * scale < SAME_MAGNITUDE:
+                return answer
+    assert column.unit
+    ours = converted(np.array([typical, 1000 * typical]), column.meaning, column.unit)
+    possible, usual = (
+        (ours >= low) & (ours <= high)
+        for low, high in (LIMITS.get(column.meaning, (0, np.inf)), MEANINGS[column.meaning].usual)
+    )
+    if possible.sum() < 2:
+        return not possible[1]
+    custom = _custom_of_table(mark, rows)
+    if usual.sum() == 1:
+        return bool(usual[0]) if custom in (None, usual[0]) else None
+    return custom
+
+
+def _custom_of_table(mark: DecimalMark, rows: Rows) -> bool | None:
+    """Whether the table's other columns use `mark` as their decimal mark."""
+    measures = rows.table.meaning(*MEASURES, "cost")
+    other = DecimalMark.COMMA if mark is DecimalMark.POINT else DecimalMark.POINT
+    as_decimal, as_grouping = _proofs(rows, measures, mark)
+    as_grouping = as_grouping or _proofs(rows, measures, other)[0]
+    return as_decimal if as_decimal != as_grouping else None
+
+
+def _ask_for_mark(at: int, as_decimal: Floats, rows: Rows, column: Column, context: Context) -> None:
+    message = _(
+        "“%(text)s” can be %(small)s or %(large)s. "
+        "Say which decimal mark the file uses (--decimal comma, or --decimal point)."
+    )
+    values = {"small": f"{as_decimal[at]:.10g}", "large": f"{1000 * as_decimal[at]:.10g}"}
+    context.findings.refuse(
+        rows.table.place(rows.indexes[at], column), message % {"text": rows.text(at, column), **values}
+    )
+
+
+def units_that_fit(values: Floats, meaning: str) -> list[Unit]:
+    """The units in which a column's typical value would be a usual one."""
+    given = np.abs(values[np.isfinite(values) & (values != 0)])
+    if not len(given):
+        return []
+    typical = np.array([np.median(given)])
+    usual, limits = MEANINGS[meaning].usual, LIMITS.get(meaning, (0, np.inf))
+    low, high = max(usual[0], limits[0]), min(usual[1], limits[1])
+    return [unit for unit in MEANINGS[meaning].units if low <= converted(typical, meaning, unit)[0] <= high]
+
+
+def _has_credible_unit(values: Floats, rows: Rows, column: Column, unit: Unit, context: Context) -> bool:
+    """A column that is impossible as a whole gets one problem, and one that is only odd a notice."""
+    fitting = units_that_fit(values, column.meaning)
+    likely = [other for other in fitting if other.dimension is unit.dimension] or fitting
+    given = np.isfinite(values) & (values != 0)
+    if unit in fitting or not likely or given.sum() < 3:
+        return True
+    ours = converted(values[given], column.meaning, unit)
+    low, high = LIMITS.get(column.meaning, (0, np.inf))
+    is_chosen = bool(column.choice and column.choice.unit)
+    if column.meaning == FLOW and not is_chosen:
+        low = LEAST_TRUNK_FLOW_M3_S
+    at = int(np.argmax(given))
+    message = _("The %(meaning)s looks like %(likely)s, while its column says %(unit)s: “%(text)s”.") % {
+        "meaning": MEANINGS[column.meaning].label,
+        "likely": listed(likely[:3]),
+        "unit": unit,
+        "text": rows.text(at, column),
+    }
+    place = rows.table.place(rows.indexes[at], column)
+    if np.mean((np.abs(ours) < low) | (np.abs(ours) > high)) > 0.5:
+        context.findings.refuse(place, f"{message} {how_to_choose(column, column.meaning, likely[0])}")
+        return False
+    if not is_chosen:
+        context.findings.note(place, message)
+    return True
+
+
+def how_to_choose(column: Column, meaning: str, unit: Unit | None = None, part: str = "") -> str:
+    option = f"{quoted(column.label)}={meaning}{f':{unit.code}' if unit else ''}{f'@{part}' if part else ''}"
+    return _('Correct the heading, or say how to read the column (such as --column "%s").') % option

@@ -1,0 +1,106 @@
+"""Finds the tables of a sheet. Blocks under the same repeated header make one table."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.files.sheets import Indexes
+from pipelines.ingest.findings import Place, listed
+from pipelines.ingest.tables.captions import subject_of
+from pipelines.ingest.tables.columns import SAMPLE_ROWS, Column, has_data, name_columns
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
+from pipelines.ingest.tables.header import end_of_header, header_rows, stacks
+from pipelines.ingest.words.meanings import MEASURES
+
+MOST_TITLE_ROWS = 30
+
+
+@dataclass(eq=False)
+class Table:
+    grid: Grid
+    header: list[int]
+    columns: list[Column]
+    blocks: list[range] = field(default_factory=list)  # the rows under each occurrence of the header
+
+    @cached_property
+    def body(self) -> Indexes:
+        return np.concatenate([np.arange(block.start, block.stop) for block in self.blocks])
+
+    def meaning(self, *keys: str) -> list[Column]:
+        return [column for column in self.columns if column.meaning in keys and not column.is_rival]
+
+    def place(self, row: int | None = None, column: Column | None = None) -> Place:
+        if column is None:
+            return self.grid.sheet.place(row)
+        return self.grid.sheet.place(row, column.index, column.label)
+
+
+def find_tables(grid: Grid, context: Context) -> list[Table]:
+    if not grid.kinds.size:
+        return []
+    is_date = grid.kinds == Kind.DATE
+    if is_date.sum(axis=1).max() > max(is_date.sum(axis=0).max(), 2):
+        turned = _tables(grid.turned(), context)
+        if any(table.meaning(*MEASURES) for table in turned):
+            return turned
+    tables = _tables(grid, context)
+    above = grid.kinds[: tables[0].header[0]] if tables else grid.kinds
+    stray = np.flatnonzero((above == Kind.DATE).any(axis=1) & (are_numbers(above).sum(axis=1) > bool(tables)))
+    if len(stray) > 1 or (len(stray) and are_numbers(above[stray[0]]).sum() > 2):
+        message = _("These rows hold dates and numbers, but have no header above them: %(rows)s.")
+        rows = listed([grid.sheet.row_name(row) for row in stray])
+        context.findings.refuse(grid.sheet.place(stray[0]), message % {"rows": rows})
+    elif not tables and grid.sheet.name:
+        context.findings.note(grid.sheet.place(), _("The sheet has no table with dates, so it is not read."))
+    return tables
+
+
+def _runs_without_data(grid: Grid) -> list[range]:
+    is_free = ~(grid.kinds >= Kind.NUMBER).any(axis=1)
+    if grid.kinds.shape[1] > 2:
+        for row in np.flatnonzero(is_free[:-1] & ~is_free[1:]) + 1:
+            is_free[row] = grid.numbers_its_columns(row)
+    edges = np.flatnonzero(np.diff(is_free, prepend=False, append=False))
+    return [range(start, stop) for start, stop in edges.reshape(-1, 2)]
+
+
+def _tables(grid: Grid, context: Context) -> list[Table]:
+    sheet = grid.sheet
+    runs = _runs_without_data(grid)
+    known: dict[object, Table | None] = {}
+    starts: list[tuple[Table, int, int]] = []
+    for run, following in zip(runs, [*(run.start for run in runs[1:]), len(grid.kinds)], strict=False):
+        if (grid.kinds[run.start : run.stop] == Kind.TEXT).sum() < 2 and starts:
+            continue
+        run = range(run.start, end_of_header(grid, run, context))
+        if not (rows := header_rows(grid, run, context)):
+            continue
+        above = range(max(run.start if starts else 0, rows[0] - MOST_TITLE_ROWS), rows[0])
+        subject = subject_of([sheet.name, *(" ".join(sheet.texts(row)) for row in above)], context)
+        key = sheet.codes[rows].tobytes(), subject
+        if not known.get(key):
+            sample = np.arange(run.stop, min(following, run.stop + SAMPLE_ROWS))
+            table = Table(
+                grid, rows, name_columns(grid, stacks(grid, rows, context), sample, subject, context)
+            )
+            is_table = has_data(grid, table.columns, sample)
+            known[key] = table if is_table and (not starts or _is_new_header(table, sample)) else None
+        if found := known[key]:
+            is_numbered = rows[-1] + 1 < run.stop and grid.numbers_its_columns(rows[-1] + 1)
+            starts.append((found, rows[0], rows[-1] + 1 + is_numbered))
+    ends = [*(top for _table, top, _first in starts[1:]), len(grid.kinds)]
+    for (table, _top, first), end in zip(starts, ends, strict=False):
+        table.blocks.append(range(first, end))
+    return list(dict.fromkeys(table for table, _top, _first in starts))
+
+
+def _is_new_header(table: Table, sample: Indexes) -> bool:
+    """Between rows of data, a few words are a remark. Words over most of the columns start another table."""
+    kinds = table.grid.kinds
+    numeric = are_numbers(kinds[sample]).any(axis=0)
+    headed = (kinds[table.header] == Kind.TEXT).any(axis=0)
+    is_dated = any(column.heading.meaning in ("date", "start") for column in table.columns)
+    return is_dated or bool(table.meaning(*MEASURES)) or (headed & numeric).sum() > max(numeric.sum() / 2, 1)

@@ -1,0 +1,96 @@
+"""Reads all the sheets of one file."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.files.sheets import Indexes, Sheet
+from pipelines.ingest.findings import Place
+from pipelines.ingest.tables.batches import Batch
+from pipelines.ingest.tables.captions import Caption, captions_in_force, read_caption
+from pipelines.ingest.tables.cleanings import read_cleanings
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.days import orders_that_fit
+from pipelines.ingest.tables.grid import Grid, Kind
+from pipelines.ingest.tables.keys import Keys
+from pipelines.ingest.tables.layout import MOST_TITLE_ROWS, Table, find_tables
+from pipelines.ingest.tables.readings import ReadingsReader
+from pipelines.ingest.tables.review import is_readable, review_columns
+from pipelines.ingest.tables.rows import Rows, data_rows
+from pipelines.ingest.words.dates import period_in, written_date
+from pipelines.ingest.words.meanings import IGNORE, MEASURES
+
+
+def read_sheets(file: str, sheets: list[Sheet], context: Context) -> tuple[list[Table], list[Batch]]:
+    """Every table that was found, and the rows of those that can be read."""
+    grids = [Grid.of(sheet, context.equipment) for sheet in sheets]
+    context.date_orders = _date_orders(grids, context)
+    problems_before = len(context.findings.problems)
+    tables: list[Table] = []
+    batches: list[Batch] = []
+    is_understood = not any(grid.kinds.size for grid in grids) and not any(sheet.name for sheet in sheets)
+    for grid in grids:
+        found = find_tables(grid, context)
+        readable = [table for table in found if is_readable(table, len(found) == 1, context)]
+        tables += found
+        batches += _read_tables(readable, context)
+        is_understood |= bool(readable)
+    if len(context.findings.problems) == problems_before:
+        if not is_understood:
+            message = _(
+                "No log is found in the file. A table needs a header, a column of dates and readings."
+            )
+            context.findings.refuse(Place(file), message)
+        elif not any(len(batch.rows) for batch in batches):
+            context.findings.note(Place(file), _("The file has no rows to import."))
+    return tables, [batch for batch in batches if len(batch.rows)]
+
+
+def _date_orders(grids: list[Grid], context: Context) -> set[str]:
+    cells = (
+        grid.sheet.values[code]
+        for grid in grids
+        for code in np.unique(grid.sheet.codes[grid.kinds == Kind.DATE])
+    )
+    dates = (typed for cell in cells if (typed := written_date(cell)) and not typed.is_dotted)
+    return orders_that_fit(dates, context.today)
+
+
+def _read_tables(tables: list[Table], context: Context) -> Iterator[Batch]:
+    if not tables:
+        return
+    sorted_rows = [data_rows(table, context) for table in tables]
+    above = np.arange(tables[0].header[0])[-MOST_TITLE_ROWS:]
+    title_rows = np.sort(np.concatenate([above, *(remarks for _rows, remarks in sorted_rows)]))
+    captions = _captions(tables[0].grid.sheet, title_rows, context)
+    for rows, _remarks in sorted_rows:
+        is_log = bool(rows.table.meaning("date"))
+        unreadable = review_columns(rows, context)
+        rows = _with_figures(rows, context) if is_log else rows
+        keys = Keys(rows, captions, np.searchsorted(title_rows, rows.indexes), context)
+        if len(rows):
+            yield from (
+                ReadingsReader(keys, unreadable).batches() if is_log else [read_cleanings(keys, unreadable)]
+            )
+        for column in rows.table.columns:
+            if column.meaning == IGNORE:
+                column.unit = None
+
+
+def _captions(sheet: Sheet, title_rows: Indexes, context: Context) -> list[Caption]:
+    titles = [read_caption(" ".join(sheet.texts(row)), context) for row in title_rows]
+    captions = captions_in_force(read_caption(sheet.name, context), titles)
+    if not any(caption.year for caption in (*captions, *titles)):
+        year = period_in(sheet.file.replace("\\", "/").rpartition("/")[2])[0]
+        return [replace(caption, year=year) for caption in captions]
+    return captions
+
+
+def _with_figures(rows: Rows, context: Context) -> Rows:
+    """A form is often dated to the month's end before it is filled."""
+    columns = [column.index for column in rows.table.meaning(*MEASURES)]
+    has_figures = np.asarray((rows.kinds[:, columns] > Kind.MISSING).any(axis=1))
+    rows.note(~has_figures, _("Rows without figures are left out: %(rows)s."), context)
+    return rows.only(has_figures)

@@ -1,0 +1,196 @@
+"""Turns a table of readings, tidy or wide, into batches for each line and pump unit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from analytics.arrays import Floats
+from pipelines.ingest.choices import ALL_LINES
+from pipelines.ingest.files.sheets import Mask
+from pipelines.ingest.findings import quoted
+from pipelines.ingest.tables import conversion
+from pipelines.ingest.tables.batches import Batch, Subject
+from pipelines.ingest.tables.columns import Column
+from pipelines.ingest.tables.figures import how_to_choose, read_figures
+from pipelines.ingest.tables.grid import Kind
+from pipelines.ingest.tables.groups import Group, group_columns
+from pipelines.ingest.tables.keys import Keys, Texts
+from pipelines.ingest.words.meanings import DENSITY, ENERGY, FLOW
+from pipelines.ingest.words.units import UNITS
+
+
+@dataclass
+class ReadingsReader:
+    keys: Keys
+    unreadable: set[Column]
+    figures: dict[Column, tuple[Floats, Mask]] = field(default_factory=dict)
+
+    def batches(self) -> Iterator[Batch]:
+        rows, context = self.keys.rows, self.keys.context
+        dated = rows.table.meaning("date")[0]
+        days, bad_days = self.keys.days(dated)
+        is_undated = np.isnat(days) & ~bad_days
+        message = _("The row has figures but no date. If it is a total, write “Total” in it.")
+        rows.refuse(is_undated, dated, lambda _at: message, context)
+        for group in group_columns(rows.table, context):
+            sections, bad_sections = self.keys.sections(group.section)
+            read = self._lines if group.subject is Subject.LINES else self._energy
+            batch, is_wanted = read(group, sections)
+            batch.values |= {"date": days, "section": sections}
+            batch.is_faulty |= bad_days | is_undated | bad_sections
+            for key in ("date", "section", "line", "unit"):
+                if column := self.keys.column(key):
+                    batch.sources.setdefault(key, column)
+            yield batch.only(is_wanted & ~bad_sections)
+
+    def _figures(self, column: Column) -> tuple[Floats, Mask]:
+        rows = self.keys.rows
+        if column in self.unreadable:
+            return np.full(len(rows), np.nan), np.ones(len(rows), bool)
+        if column not in self.figures:
+            self.figures[column] = read_figures(rows, column, self.keys.context)
+        return self.figures[column]
+
+    def _is_given(self, columns: list[Column]) -> Mask:
+        kinds = self.keys.rows.kinds[:, [column.index for column in columns]]
+        return np.asarray((kinds > Kind.MISSING).any(axis=1))
+
+    def _converted(self, group: Group, is_wanted: Mask) -> Batch:
+        """Hours and density come first, as other conversions need them."""
+        rows = self.keys.rows
+        batch = Batch(
+            group.subject, rows.table, rows.indexes, {}, dict(group.columns), np.zeros(len(rows), bool)
+        )
+        values, unknown = batch.values, np.full(len(rows), np.nan)
+        for meaning in sorted(group.columns, key=lambda key: key not in ("hours", "downtime", DENSITY)):
+            column = group.columns[meaning]
+            raw, failed = self._figures(column)
+            batch.is_faulty |= failed
+            if not column.unit:
+                values[meaning] = unknown
+                continue
+            density = values.get(DENSITY, unknown)
+            hours = np.nan_to_num(values.get("hours", unknown), nan=24)
+            ours = conversion.converted(
+                raw, meaning, column.unit, np.where(density > 0, density, np.nan), hours
+            )
+            values[meaning] = ours if ours is raw else conversion.without_noise(ours)
+            if meaning == "downtime" and "hours" not in group.columns:
+                values["hours"], batch.sources["hours"] = 24 - np.nan_to_num(values[meaning]), column
+            self._explain_losses(batch, column, is_wanted & np.isfinite(raw) & ~np.isfinite(ours))
+        values.pop("downtime", None)
+        return batch
+
+    def _explain_losses(self, batch: Batch, column: Column, is_lost: Mask) -> None:
+        """A figure that could not be converted is never just missing."""
+        if not is_lost.any():
+            return
+        rows, context = self.keys.rows, self.keys.context
+        if (
+            DENSITY not in batch.sources
+            and column.unit
+            and conversion.needs_density(column.meaning, column.unit)
+        ):
+            message = _("To convert %(unit)s, the table needs the oil's density beside it.")
+            context.findings.refuse(
+                rows.table.place(rows.table.header[-1], column), message % {"unit": column.unit}
+            )
+            batch.is_faulty |= is_lost
+            return
+        is_stopped = batch.values.get("hours", np.ones(len(rows))) == 0
+        if column.meaning == FLOW:
+            message = _("There is a flow, yet no pumping hours. A stopped day has 0 flow.")
+            rows.refuse(is_lost & is_stopped, column, lambda _at: message, context)
+        message = _(
+            "Without the day's density the value cannot be converted, and is left empty: rows %(rows)s."
+        )
+        rows.note(is_lost & ~batch.is_faulty, message, context, column)
+
+    def _lines(self, group: Group, sections: Texts) -> tuple[Batch, Mask]:
+        rows, context = self.keys.rows, self.keys.context
+        lines = self.keys.resolved(
+            sections, group.line or self.keys.typed_lines, "line", fills_only_line=True
+        )
+        is_total = lines == ALL_LINES
+        rows.note(is_total, _("Totals are left out: rows %(rows)s."), context)
+        is_wanted = self._is_given(group.own) & ~is_total
+        if not group.line and not self.keys.column("line"):
+            is_unnamed = is_wanted & (lines == "") & np.isin(sections, list(context.equipment.sections.codes))
+            if is_unnamed.any():
+                message = _("The line is not given. Choose it (--line CODE), or give it in a column.")
+                context.findings.refuse(rows.table.place(rows.table.header[-1], group.own[0]), message)
+            is_wanted &= ~is_unnamed
+        batch = self._converted(group, is_wanted)
+        batch.values["line"] = lines
+        if group.line:
+            batch.sources["line"] = group.own[0]
+        self._settle_daily_flow(batch, sections, is_wanted)
+        _net_side_flow(batch)
+        if (hours := group.columns.get("hours")) and FLOW in batch.values:
+            is_marked = (rows.kinds[:, hours.index] == Kind.MISSING) & (batch.values[FLOW] > 0)
+            rows.note(
+                is_marked, _("The hours are missing, and are taken as 24: rows %(rows)s."), context, hours
+            )
+        return batch, is_wanted
+
+    def _settle_daily_flow(self, batch: Batch, sections: Texts, is_wanted: Mask) -> None:
+        column, values = batch.sources.get(FLOW), batch.values
+        if not (column and column.unit and column.unit.dimension in conversion.A_DAY and "hours" in values):
+            return
+        is_part_day = is_wanted & (values["hours"] > 0) & (values["hours"] != 24) & (values[FLOW] > 0)
+        if not is_part_day.any():
+            return
+        rows, findings = self.keys.rows, self.keys.context.findings
+        is_total = conversion.is_days_total(values, sections + "/" + values["line"])
+        at = int(np.argmax(is_part_day))
+        if is_total is None:
+            amount = column.unit.code.removesuffix("/d")
+            message = _(
+                "On this part day, “%(text)s” may be what was pumped (the unit %(total)s), or the rate "
+                "while pumping (the unit %(rate)s)."
+            ) % {
+                "text": quoted(rows.text(at, column)),
+                "total": UNITS[amount],
+                "rate": UNITS[f"{amount}/24h"],
+            }
+            findings.refuse(batch.place(at, FLOW), f"{message} {how_to_choose(column, FLOW, UNITS[amount])}")
+        elif is_total:
+            message = _("On part days this is taken as what was pumped, which their friction heads confirm.")
+            findings.note(rows.table.place(None, column), message)
+        else:
+            as_rate = conversion.without_noise(values[FLOW] * values["hours"] / 24)
+            values[FLOW] = np.where(is_part_day, as_rate, values[FLOW])
+            message = _(
+                "On part days this is taken as the rate while pumping, which their friction heads confirm."
+            )
+            findings.note(rows.table.place(None, column), message)
+
+    def _energy(self, group: Group, sections: Texts) -> tuple[Batch, Mask]:
+        rows, keys = self.keys.rows, self.keys
+        column = group.columns[ENERGY]
+        is_wanted = self._is_given([column])
+        batch = self._converted(group, is_wanted)
+        units = "" if column.is_whole else group.pump or keys.typed_units
+        lines = ALL_LINES if column.is_whole else group.line or keys.typed_lines
+        batch.values["unit"] = keys.resolved(sections, units, "unit")
+        batch.values["line"] = keys.resolved(sections, "" if keys.column("unit") else lines, "line")
+        if group.pump:
+            batch.sources["unit"] = column
+        is_idle = ~is_wanted & (batch.values.get("hours", np.ones(len(rows))) == 0)
+        is_marked = rows.kinds[:, column.index] == Kind.MISSING
+        is_lost = ~is_wanted & (is_marked | self._is_given(group.own)) & ~is_idle
+        message = _("The electricity is missing, so no reading is stored: rows %(rows)s.")
+        rows.note(is_lost, message, keys.context, column)
+        return batch, is_wanted
+
+
+def _net_side_flow(batch: Batch) -> None:
+    """A receipt is a negative delivery, whichever sign it was logged with."""
+    if (received := batch.values.pop("side_receipt_t", None)) is None:
+        return
+    delivered = batch.values.get("side_flow_t", np.full(len(received), np.nan))
+    net = np.nan_to_num(delivered) - np.abs(np.nan_to_num(received))
+    batch.values["side_flow_t"] = np.where(np.isnan(delivered) & np.isnan(received), np.nan, net)
+    batch.sources.setdefault("side_flow_t", batch.sources["side_receipt_t"])

@@ -1,0 +1,140 @@
+"""Checks a table's columns before its rows are read: each has one meaning and a unit, or is reported."""
+
+from collections import defaultdict
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.findings import listed, quoted
+from pipelines.ingest.tables.columns import Column
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.figures import how_to_choose, unit_in_cells, units_that_fit
+from pipelines.ingest.tables.grid import Kind
+from pipelines.ingest.tables.layout import Table
+from pipelines.ingest.tables.rows import Rows
+from pipelines.ingest.words.meanings import CLEANING_MEANINGS, DENSITY, IGNORE, MEANINGS, MEASURES, VISCOSITY
+from pipelines.ingest.words.units import UNITS, Dimension, Unit
+
+RESULT_COLUMNS = {"diameter_estimate_m", "saved_kwh", "passport_efficiency", "raised_on", "beta_0"}
+
+
+def is_readable(table: Table, is_alone: bool, context: Context) -> bool:
+    """Whether a table is a log of readings or of cleanings. `is_alone`: its sheet has no other table."""
+    findings, top = context.findings, table.place(table.header[-1])
+    if RESULT_COLUMNS & {column.label for column in table.columns}:
+        findings.refuse(top, _("This is a table of results. Import lines, energy, cleanings or plant."))
+        return False
+    if not table.meaning(*MEASURES, "start"):
+        unknown = [column for column in table.columns if column.stack.cells and not column.meaning]
+        if unknown:
+            message = _("No reading is recognised among these columns, so the table is not read: %(names)s.")
+            message %= {"names": listed([f"“{quoted(column.label)}”" for column in unknown])}
+            say = findings.note if is_alone and table.grid.sheet.name else findings.refuse
+            say(top, f"{message} {how_to_choose(unknown[0], 'flow_m3_s', UNITS['m3/h'])}")
+        return False
+    if table.meaning("start") and table.meaning(*MEASURES) and not table.meaning("date"):
+        findings.refuse(top, _("Readings need one date for each row, not a start and an end."))
+        return False
+    if not table.meaning("date", "start"):
+        findings.refuse(top, _("The table has no column of dates."))
+        return False
+    foreign = (
+        CLEANING_MEANINGS
+        if table.meaning("date") and table.meaning(*MEASURES)
+        else {*MEASURES, "date", "unit"}
+    )
+    for column in table.meaning(*foreign):
+        column.meaning = ""
+    return True
+
+
+def review_columns(rows: Rows, context: Context) -> set[Column]:
+    """Returns the columns whose figures cannot be read, which are already reported."""
+    table = rows.table
+    is_filled = (rows.kinds > Kind.MISSING).any(axis=0)
+    for column in table.columns:
+        if not column.meaning and is_filled[column.index]:
+            context.findings.note(
+                table.place(None, column), _("The column is not recognised, and is left out.")
+            )
+        if column.is_remembered:
+            context.findings.note(table.place(None, column), _("The column is read as you chose last time."))
+    unreadable = {
+        column
+        for column in table.meaning(*MEASURES, "cost")
+        if not _has_unit(rows, column, bool(is_filled[column.index]), context)
+    }
+    rivals: dict[tuple[object, ...], list[Column]] = defaultdict(list)
+    for column in table.meaning(*MEANINGS.keys() - {IGNORE}):
+        rivals[column.meaning, column.heading.section, column.line, column.pump].append(column)
+    for group in rivals.values():
+        _keep_one(rows, sorted(group, key=lambda c: (not is_filled[c.index], _rank(c))), context)
+    for column in table.meaning(DENSITY, VISCOSITY):
+        if column.heading.is_at_reference_temperature:
+            message = _(
+                "The value is for a reference temperature, and is taken as that of the oil in the line."
+            )
+            context.findings.note(table.place(None, column), message)
+    return unreadable
+
+
+def _has_unit(rows: Rows, column: Column, is_filled: bool, context: Context) -> bool:
+    meaning = MEANINGS[column.meaning]
+    grid, codes = rows.table.grid, rows.codes[:, column.index]
+    if not column.unit and not column.heading.unknown_unit:
+        column.unit = unit_in_cells(rows, column)
+    if column.unit in meaning.units:
+        return True
+    fitting = units_that_fit(np.fmin(grid.with_point[codes], grid.with_comma[codes]), column.meaning)
+    named = column.unit or column.heading.unknown_unit
+    column.unit = None if named else _implied_unit(column, fitting)
+    if column.unit or not is_filled:
+        column.unit = column.unit or UNITS[meaning.own_unit]
+        return True
+    if named:
+        message = _("“%(unit)s” is not a unit of %(meaning)s.")
+    else:
+        message = _("The heading does not give the unit of %(meaning)s.")
+    message %= {"unit": quoted(str(named)), "meaning": meaning.label}
+    hint = how_to_choose(column, column.meaning, fitting[0] if fitting else UNITS[meaning.own_unit])
+    context.findings.refuse(rows.table.place(rows.table.header[-1], column), f"{message} {hint}")
+    return False
+
+
+def _implied_unit(column: Column, fitting: list[Unit]) -> Unit | None:
+    """The unit of a heading that names none, where no other is in use or possible."""
+    own, ideas = UNITS[MEANINGS[column.meaning].own_unit], column.heading.ideas
+    if column.meaning in ("hours", "downtime", "cost") or (column.choice and column.choice.meaning):
+        return own
+    if column.meaning == DENSITY:
+        return fitting[0] if len(fitting) == 1 else own
+    if "head" in ideas and "pressure" not in ideas:
+        return UNITS["m"]
+    if column.meaning == VISCOSITY and "kinematic" in ideas:
+        return UNITS["m2/s"] if UNITS["m2/s"] in fitting else own
+    return None
+
+
+def _rank(column: Column) -> tuple[bool, bool, int]:
+    """The most direct reading first: a flow by volume before one by mass."""
+    dimension = list(Dimension).index(column.unit.dimension) if column.unit else len(Dimension)
+    is_weekday = column.meaning == "date" and column.heading.ideas == {"day"}
+    return not column.choice, column.heading.is_at_reference_temperature or is_weekday, dimension
+
+
+def _keep_one(rows: Rows, group: list[Column], context: Context) -> None:
+    best, *others = group
+    for other in others:
+        cells, kinds = rows.codes[:, [best.index, other.index]], rows.kinds[:, other.index]
+        is_redundant = bool(((cells[:, 0] == cells[:, 1]) | (kinds <= Kind.MISSING)).all())
+        place = rows.table.place(rows.table.header[-1], other)
+        names = {"other": quoted(best.label), "meaning": MEANINGS[best.meaning].label}
+        if is_redundant or other.unit is not best.unit or _rank(other)[1:] > _rank(best)[1:]:
+            if (kinds > Kind.MISSING).any():
+                message = _("The column is left out, as “%(other)s” gives the %(meaning)s too.")
+                context.findings.note(rows.table.place(None, other), message % names)
+            other.meaning = IGNORE
+        else:
+            message = _("This column and “%(other)s” both give the %(meaning)s.") % names
+            context.findings.refuse(place, f"{message} {how_to_choose(other, IGNORE)}")
+            other.is_rival = True

@@ -1,0 +1,166 @@
+"""Sorts the rows under a header into days, totals and remarks, and restores cells left blank as "ditto"."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from pipelines.ingest.files.sheets import Indexes, Mask, text_of
+from pipelines.ingest.findings import listed
+from pipelines.ingest.tables.columns import Column
+from pipelines.ingest.tables.context import Context
+from pipelines.ingest.tables.grid import Kind, are_numbers
+from pipelines.ingest.tables.layout import Table
+from pipelines.ingest.words.codes import means_whole
+from pipelines.ingest.words.meanings import DENSITY, MEASURES, VISCOSITY
+
+TOTAL = re.compile(
+    r"(итог\w*|всего|сумма|в среднем|средн\w+|ср\.|мин(имум)?|макс(имум)?|с начала|нарастающ\w+"
+    r"|за (\w+ )?(месяц|декаду|неделю|квартал|год|период)|(\w{1,3}(-я)? )?(декада|неделя|квартал)"
+    r"|(\w+ )?(sub)?totals?|sum|average|avg|mean|min(imum)?|max(imum)?|week|[σ∑])(?!\w)|.* (итог|total)$",
+    re.IGNORECASE,
+)
+KEYS = ("date", "start", "month", "year", "section", "line", "unit")
+TRUE_OF_EACH_CELL = {*KEYS, "end", "kind", "hours", "downtime", DENSITY, VISCOSITY}
+LEAST_SHARE_OF_DITTOS = 0.3
+
+
+@dataclass
+class Rows:
+    """The rows of a table that hold data."""
+
+    table: Table
+    indexes: Indexes  # in the sheet
+    codes: NDArray[np.int32]
+    kinds: NDArray[np.int8]
+
+    def __len__(self) -> int:
+        return len(self.indexes)
+
+    def only(self, wanted: Mask) -> "Rows":
+        if wanted.all():
+            return self
+        return Rows(self.table, self.indexes[wanted], self.codes[wanted], self.kinds[wanted])
+
+    def text(self, at: int, column: Column) -> str:
+        return text_of(self.table.grid.sheet.values[self.codes[at, column.index]])
+
+    def each(self, column: Column, read: Callable[[str], Any], dtype: type = object) -> NDArray[Any]:
+        """`read` of each cell's text, worked out once for each distinct one."""
+        values = self.table.grid.sheet.values
+        distinct = np.flatnonzero(np.bincount(self.codes[:, column.index], minlength=1))
+        results: NDArray[Any] = np.zeros(int(distinct.max(initial=0)) + 1, dtype)
+        results[distinct] = [read(text_of(values[code])) for code in distinct]
+        return results[self.codes[:, column.index]]
+
+    def note(self, where: Mask, message: str, context: Context, column: Column | None = None) -> None:
+        """`message` has a place for the list of rows."""
+        if where.any():
+            names = [self.table.grid.sheet.row_name(row) for row in self.indexes[where]]
+            context.findings.note(self.table.place(None, column), message % {"rows": listed(names)})
+
+    def refuse(self, where: Mask, column: Column | None, say: Callable[[int], str], context: Context) -> None:
+        context.findings.refuse_each(
+            np.flatnonzero(where), lambda at: (self.table.place(self.indexes[at], column), say(at))
+        )
+
+
+def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
+    """The rows to read, and the rows of remarks, which may be titles of what follows."""
+    grid, body = table.grid, table.body
+    rows = Rows(table, body, grid.sheet.codes[body], grid.kinds[body])
+    _spread_merges(rows)
+    dated = table.meaning("date", "start")[0]
+    is_total = _totals(rows, dated)
+    is_remark = _remarks(rows, dated) & ~is_total
+    rows.note(is_total, _("Totals are left out: rows %(rows)s."), context)
+    rows.note(is_remark, _("Rows of text alone are left out: %(rows)s."), context)
+    rows = rows.only(~is_total & ~is_remark)
+    _refuse_ragged(rows, context)
+    _fill_dittos(rows)
+    return rows, body[is_remark]
+
+
+def _spread_merges(rows: Rows) -> None:
+    """A merged date or density holds for each of its cells. A merged flow is a sum, and does not."""
+    spread = {column.index for column in rows.table.columns if column.meaning in TRUE_OF_EACH_CELL}
+    meanings = [column.meaning for column in rows.table.columns]
+    for top, left, bottom, right in rows.table.grid.sheet.merges:
+        first, after = np.searchsorted(rows.indexes, [top, bottom + 1])
+        if left in spread and first < after and rows.indexes[first] == top:
+            columns = [column for column in range(left, right + 1) if meanings[column] == meanings[left]]
+            for cells in (rows.codes, rows.kinds):
+                cells[first:after, columns] = cells[first, left]
+
+
+def _totals(rows: Rows, dated: Column) -> Mask:
+    """A day's own total, under "line" or "unit", is kept: it is the section's electricity."""
+    has_no_date = np.isin(rows.kinds[:, dated.index], (Kind.EMPTY, Kind.MISSING, Kind.TEXT))
+    is_total = np.zeros(len(rows), bool)
+    undated = rows.only(has_no_date)
+    for column in rows.table.columns:
+        if (undated.kinds[:, column.index] == Kind.TEXT).any() and column.meaning != "note":
+            is_total[has_no_date] |= undated.each(column, lambda text: bool(TOTAL.match(text)), bool)
+    for column in rows.table.meaning("line", "unit"):
+        is_total |= rows.each(column, lambda text: bool(TOTAL.match(text)) and not means_whole(text), bool)
+    return is_total
+
+
+def _remarks(rows: Rows, dated: Column) -> Mask:
+    """Undated rows with one text in them, and undated rows of words after a block's last day."""
+    kinds, table = rows.kinds, rows.table
+    date_kinds = kinds[:, dated.index]
+    has_date = date_kinds >= Kind.LABEL
+    measured = kinds[:, [column.index for column in table.meaning(*MEASURES, "end", "cost")]]
+    has_figures = (measured >= Kind.LABEL).any(axis=1)
+    is_mistyped_date = rows.each(dated, lambda text: bool(re.fullmatch(r"\S*\d\S*\d\S*", text)), bool)
+    is_last = np.zeros(len(rows), bool)
+    for block in table.blocks:
+        first, after = np.searchsorted(rows.indexes, [block.start, block.stop])
+        is_last[first + int(np.flatnonzero(has_date[first:after]).max(initial=-1)) + 1 : after] = True
+    is_alone = (kinds > Kind.MISSING).sum(axis=1) <= 1
+    has_words = (measured == Kind.TEXT).any(axis=1)
+    has_figures_only_as_dates = ~are_numbers(measured).any(axis=1) & bool(table.meaning("date"))
+    is_footer = is_last & (~has_figures | has_figures_only_as_dates) & ~is_mistyped_date
+    is_plain = ~has_figures & (is_alone | ((date_kinds == Kind.TEXT) & ~has_words & ~is_mistyped_date))
+    if not table.meaning("date"):  # A cleaning has no figures, so its codes tell it from a remark.
+        is_footer = is_plain = is_alone
+    return ~has_date & (is_footer | is_plain)
+
+
+def _refuse_ragged(rows: Rows, context: Context) -> None:
+    """In a text file, a cell too few or too many moves the later values into the wrong columns."""
+    sheet = rows.table.grid.sheet
+    if not sheet.separator or not len(rows):
+        return
+    headed = max(column.index for column in rows.table.columns if column.stack.cells) + 1
+    counts = sheet.field_counts[rows.indexes]
+    written = int(sheet.field_counts[rows.table.header].max())
+    is_short = (counts < headed) & ((rows.kinds > 0).sum(axis=1) > 1)
+    if is_short.mean() > 0.25 and is_short.sum() > 2 and sheet.separator != " ":
+        is_short[:] = False  # The program that wrote the file leaves out empty cells at a row's end.
+    is_long = (counts > written) & are_numbers(rows.kinds[:, headed:]).any(axis=1)
+    message = _(
+        "The row has %(count)d cells, and the header %(expected)d. "
+        "Is it cut short, or is a separator missing or inside a number?"
+    )
+    rows.refuse(
+        is_short | is_long, None, lambda at: message % {"count": counts[at], "expected": headed}, context
+    )
+
+
+def _fill_dittos(rows: Rows) -> None:
+    """Where a date or a section is written once for several rows, the blanks below repeat it."""
+    parts = rows.table.meaning("line", "unit")
+    has_part = (rows.kinds[:, [column.index for column in parts]] > Kind.MISSING).any(axis=1)
+    for column in rows.table.meaning("date", "month", "year", "section"):
+        is_blank = rows.kinds[:, column.index] == Kind.EMPTY
+        if len(rows) and is_blank.mean() >= LEAST_SHARE_OF_DITTOS:
+            above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(rows))))
+            repeats = is_blank & has_part if column.meaning == "date" else is_blank
+            for cells in (rows.codes, rows.kinds):
+                cells[repeats, column.index] = cells[above[repeats], column.index]

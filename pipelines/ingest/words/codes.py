@@ -1,0 +1,96 @@
+"""The codes of sections, lines and pump units, as people type them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pipelines.ingest.words.spelling import words
+
+ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5", "vi": "6"}
+ORDINALS = {"первая": "1", "вторая": "2", "третья": "3", "first": "1", "second": "2", "third": "3"}
+WHOLE = re.compile(
+    r"(итого|всего|сумма|σ|∑|total|sum|all|все|обе|both|общ(ий|ая|ее)|участок|по участку|section)"
+    r"( (по участку|за сутки|нитки|lines|total|section))?:?|\w{1,3}( ?\+ ?\w{1,3})+"
+)
+GUARDED = re.compile(r"'(?=[' ]*[=+\-@\t\r])")  # `export` writes an apostrophe before a would-be formula
+NAMED_LINE = re.compile(r"(?:нитка|линия|line|l|н) (\w+)|(\w+)(?: я| ая| st| nd| rd)? (?:нитка|линия|line)")
+NAMED_UNIT = re.compile(r"(?:насосный )?(?:агрегат|насос|на|мна|pump unit|unit|pump) (.+)")
+
+
+def as_typed(text: str) -> str:
+    text = unicodedata.normalize("NFC", text)
+    return text[1:] if GUARDED.match(text) else text
+
+
+def means_whole(text: str) -> bool:
+    """Whether a cell says "all lines" or "the section's total" where a code could stand."""
+    return bool(WHOLE.fullmatch(" ".join(text.lower().split())))
+
+
+@dataclass
+class Codes:
+    """The codes of one kind. A spelling that fits two of them fits neither."""
+
+    codes: set[str] = field(default_factory=set)
+    names: dict[str, str] = field(default_factory=dict)  # by code
+    prefixed: re.Pattern[str] | None = None
+
+    @cached_property
+    def by_words(self) -> dict[tuple[str, ...], str | None]:
+        found: dict[tuple[str, ...], str | None] = {}
+        for spellings in ({code: code for code in self.codes}, self.names):
+            taken = set(found)
+            for code, spelling in spellings.items():
+                if (key := words(spelling)) and key not in taken:
+                    found[key] = None if key in found else code
+        return found
+
+    def find(self, text: str) -> str | None:
+        """The code meant, whatever the letter case, the spacing or a word such as "line" before it."""
+        if text in self.codes:
+            return text
+        text = as_typed(text)
+        if text in self.codes:
+            return text
+        typed = words(re.sub(r"^(\d+)[.,]0+$", r"\1", text))
+        forms = [typed]
+        if self.prefixed and (named := self.prefixed.fullmatch(" ".join(typed))):
+            forms.append(words(named[named.lastindex or 0]))
+        forms += [(as_number(form[0]),) for form in forms if len(form) == 1]
+        return next((code for form in forms if (code := self.by_words.get(form))), None)
+
+
+def as_number(word: str) -> str:
+    return ROMAN.get(word) or ORDINALS.get(word) or (word.lstrip("0") if word.isdigit() else word)
+
+
+@dataclass
+class Equipment:
+    """The stored codes. Under the empty section code are those of all sections together."""
+
+    sections: Codes
+    lines: dict[str, Codes]
+    units: dict[str, Codes]
+
+    @classmethod
+    def of(
+        cls, names: dict[str, str], lines: list[tuple[str, str]], units: list[tuple[str, str]]
+    ) -> "Equipment":
+        """From sections' names by code, and the (section, code) of each line and pump unit."""
+
+        def by_section(pairs: list[tuple[str, str]], prefixed: re.Pattern[str]) -> dict[str, Codes]:
+            found = {section: Codes(prefixed=prefixed) for section in ("", *names)}
+            for section, code in pairs:
+                found[section].codes.add(code)
+                found[""].codes.add(code)
+            return found
+
+        sections = Codes(set(names), names, re.compile(r"(?:участок|section) (.+)"))
+        return cls(sections, by_section(lines, NAMED_LINE), by_section(units, NAMED_UNIT))
+
+    def lines_of(self, section: str) -> Codes:
+        return self.lines.get(section, self.lines[""])
+
+    def units_of(self, section: str) -> Codes:
+        return self.units.get(section, self.units[""])

@@ -1,0 +1,242 @@
+"""Reads the heading of one column, which may be spread over several rows."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from pipelines.ingest.choices import ALL_LINES
+from pipelines.ingest.words.codes import Equipment, as_number, means_whole
+from pipelines.ingest.words.dates import period_in
+from pipelines.ingest.words.meanings import DENSITY, ENERGY, FLOW, MEANINGS, VISCOSITY
+from pipelines.ingest.words.spelling import BREAK, tokens, words
+from pipelines.ingest.words.units import POWER_OF_TEN, Dimension, Unit, unit_spelled
+from pipelines.ingest.words.vocabulary import FILLER, OTHER_SUBJECT, idea_of, ideas_of_symbol, meanings_of
+
+LONGEST_HEADING = 200
+MOST_WORDS_IN_A_UNIT = 7
+TOLD_BY_UNIT = {
+    **dict.fromkeys((Dimension.DENSITY, Dimension.API_GRAVITY), DENSITY),
+    **dict.fromkeys((Dimension.KINEMATIC, Dimension.DYNAMIC), VISCOSITY),
+    **dict.fromkeys((Dimension.VOLUME_RATE, Dimension.MASS_RATE, Dimension.VOLUME_A_DAY), FLOW),
+    Dimension.ENERGY: ENERGY,
+    Dimension.TURNOVER: "turnover_kt_km",
+}
+LINE_IN_TEXT = re.compile(
+    r"(?<![^\W_])(?:(?:нитк[аиеу]|лини[яи]|line)[\s_№#.:-]*(\d+|[IV]+|[A-ZА-Я])(?![^\W_]|-\w)"
+    r"|(\d+|[IV]+|первая|вторая|третья)(?:-?(?:я|ая|й|ой|st|nd|rd))?[\s_]+(?:нитк[аиеу]|лини[яи]|line\b))",
+    re.IGNORECASE,
+)
+AT_TEMPERATURE = re.compile(r"(?:при|at|@) ?(?:t ?= ?)?\d\d ?[°º˚]? ?[CСF]?(?!\w)", re.IGNORECASE)
+NO_UNIT = re.compile(r"[-–—]+|ед\.? ?изм\w*\.?|единиц\w+ измерения|(параметр|показател|parameter)\w*", re.I)
+
+
+@dataclass(frozen=True)
+class Heading:
+    meaning: str = ""
+    unit: Unit | None = None
+    ideas: frozenset[str] = frozenset()
+    unknown_unit: str = ""
+    section: str = ""
+    line: str = ""  # named as a line
+    part: str = ""  # a code alone, of a line or a pump unit; or ALL_LINES
+    is_at_reference_temperature: bool = False
+
+
+@dataclass
+class HeadingReader:
+    equipment: Equipment
+    section: str = ""
+    known: dict[tuple[str, ...], Heading] = field(default_factory=dict)
+
+    def read(self, cells: list[str]) -> Heading:
+        """`cells` run from the top row of the header to the bottom."""
+        if (key := tuple(cells)) not in self.known:
+            self.known[key] = self._read(cells)
+        return self.known[key]
+
+    def _read(self, cells: list[str]) -> Heading:
+        cells = [cell for cell in cells if not NO_UNIT.fullmatch(cell)]
+        if any(len(cell) > LONGEST_HEADING for cell in cells):
+            return Heading()
+        named: dict[str, str] = {}
+        wording = [rest for cell in cells if (rest := self._without_codes(cell, named, len(cells) > 1))]
+        for top in range(len(wording)):
+            if heading := self._understood(wording[top:], may_be_bare_unit=top == 0):
+                return replace(heading, **{**named, **_codes_of(heading)})  # type: ignore[arg-type]
+            if any(map(OTHER_SUBJECT.fullmatch, words(wording[top]))):
+                return Heading()
+            if looks_like_code(wording[top]):
+                named.setdefault("part", wording[top])
+        if wording:
+            return replace(_with_unknown_unit(wording), **named)  # type: ignore[arg-type]
+        return Heading(ideas=frozenset({"code"} if named else ()), **named)  # type: ignore[arg-type]
+
+    def _without_codes(self, cell: str, named: dict[str, str], is_one_of_many: bool) -> str:
+        """Moves what a cell says of section, line or pump unit into `named`, and returns the rest."""
+        if self._part(cell) and (is_one_of_many or not _parse(tokens(cell), 0, False)):
+            named["part"] = cell
+            return ""
+        if section := self.equipment.sections.find(cell):
+            named["section"] = section
+            return ""
+        if means_whole(cell) and (is_one_of_many or not _parse(tokens(cell), 0, False)):
+            if not is_one_of_many or words(cell) not in (("участок",), ("section",)) or "part" not in named:
+                named["part"] = ALL_LINES
+            return "" if words(cell) not in (("участок",), ("section",)) else cell
+        if found := LINE_IN_TEXT.search(cell):
+            named["line"] = found[1] or found[2]
+            return f"{cell[: found.start()]},{cell[found.end() :]}".strip(" ,")
+        return cell
+
+    def _part(self, text: str) -> str | None:
+        if LINE_IN_TEXT.fullmatch(text):
+            return None
+        units, lines = self.equipment.units_of(self.section), self.equipment.lines_of(self.section)
+        return units.find(text) or lines.find(text)
+
+    def _understood(self, cells: list[str], may_be_bare_unit: bool) -> Heading | None:
+        text, at_temperature = AT_TEMPERATURE.subn(",", ",".join(cells))
+        power = 0
+        if found := POWER_OF_TEN.search(text):
+            power = int(unicodedata.normalize("NFKC", found[found.lastindex or 0]))
+            text = f"{text[: found.start()]},{text[found.end() :]}"
+        parts = tokens(text)
+        heading = _parse(parts, power, may_be_bare_unit)
+        for rest, named in () if heading else self._with_a_code_cut_out(parts):
+            if (heading := _parse(rest, power, may_be_bare_unit)) and MEANINGS[heading.meaning].dimensions:
+                heading = replace(heading, **named)  # type: ignore[arg-type]
+                break
+            heading = None
+        if heading is None and not power:
+            heading = _with_an_unknown_code(cells)
+        return heading and replace(heading, is_at_reference_temperature=bool(at_temperature))
+
+    def _with_a_code_cut_out(self, parts: list[str]) -> Iterator[tuple[list[str], dict[str, str]]]:
+        for start, end in _spans(parts):
+            text, rest = " ".join(parts[start:end]), [*parts[:start], BREAK, *parts[end:]]
+            if self._part(text):
+                yield rest, {"part": text}
+            elif "+" in text and means_whole(text):
+                yield rest, {"part": ALL_LINES}
+            elif section := self.equipment.sections.find(text):
+                yield rest, {"section": section}
+
+
+def _codes_of(heading: Heading) -> dict[str, str]:
+    return {name: code for name in ("section", "part") if (code := getattr(heading, name))}
+
+
+def _spans(parts: list[str]) -> list[tuple[int, int]]:
+    """Runs of words with no break inside: the longest first, and then the last."""
+    return [
+        (start, start + length)
+        for length in range(min(len(parts), MOST_WORDS_IN_A_UNIT), 0, -1)
+        for start in range(len(parts) - length, -1, -1)
+        if BREAK not in parts[start : start + length]
+    ]
+
+
+def _parse(parts: list[str], power: int, may_be_bare_unit: bool) -> Heading | None:
+    misfit = None
+    for start, end in _spans(parts):
+        if unit := unit_spelled("".join(parts[start:end]).lower(), power):
+            heading = _named(parts[:start] + parts[end:], unit, may_be_bare_unit)
+            if heading and unit.dimension in MEANINGS[heading.meaning].dimensions:
+                return heading
+            misfit = misfit or heading
+    return (None if power else _named(parts, None, False)) or misfit
+
+
+def _named(parts: list[str], unit: Unit | None, may_be_bare_unit: bool) -> Heading | None:
+    """The meaning of a heading whose unit is already cut out."""
+    told = _ideas(parts)
+    if told is None:
+        return None
+    spoken, symbolic, has_symbol = told
+    for ideas in (spoken | symbolic, spoken):
+        meanings = meanings_of(ideas)
+        if unit:
+            fitting = [key for key in meanings if unit.dimension in MEANINGS[key].dimensions]
+            if ideas == {"offtake"} and not spoken and unit.dimension is Dimension.MASS_RATE:
+                fitting = [FLOW]  # G in t/h is the usual symbol of a mass flow.
+        else:
+            fitting = [key for key in meanings if _needs_no_unit_to_tell(key, ideas)]
+        if fitting:
+            return Heading(fitting[0], unit, frozenset(ideas))
+    if unit and spoken <= {"total", "day", "section", "line", "unit"} and (has_symbol or may_be_bare_unit):
+        by_unit = TOLD_BY_UNIT.get(unit.dimension)
+        is_amount = has_symbol and not symbolic and unit.dimension in MEANINGS[FLOW].dimensions
+        if by_unit or is_amount:
+            return Heading(by_unit or FLOW, unit, frozenset(spoken))
+    measures = [key for key in meanings_of(spoken) if _needs_no_unit_to_tell(key, spoken)]
+    if unit and measures and MEANINGS[measures[0]].dimensions:
+        return Heading(measures[0], unit, frozenset(spoken))  # Its unit does not fit, and is refused later.
+    is_pump = [part.lower() for part in parts if part != BREAK] == ["на"]
+    return Heading("unit") if is_pump and not unit else None
+
+
+def _ideas(parts: list[str]) -> tuple[set[str], set[str], bool] | None:
+    """What the words say, what the symbols say, and whether there is a symbol."""
+    spoken: set[str] = set()
+    symbolic: set[str] = set()
+    has_symbol = False
+    for index, part in enumerate(parts):
+        word = part.lower()
+        if part == BREAK:
+            continue
+        if word in ("in", "out") and index and parts[index - 1].lower() in ("p", "h", "head", "pressure"):
+            is_last = parts[index + 1 : index + 2] in ([], [BREAK])
+            spoken.add(f"{word}let" if is_last else FILLER)
+        elif idea := idea_of(word):
+            spoken.add(idea)
+        elif (ideas := ideas_of_symbol(part)) is not None:
+            symbolic, has_symbol = symbolic | ideas, True
+        else:
+            return None
+    if "friction" in spoken:
+        spoken.discard("end" if "to" in map(str.lower, parts) else FILLER)  # "loss due to friction"
+    return spoken - {FILLER}, symbolic, has_symbol
+
+
+def _needs_no_unit_to_tell(meaning: str, ideas: set[str]) -> bool:
+    """ "Расход" alone is a flow, not electricity; "Time" alone is a time of day, not hours."""
+    if meaning == ENERGY:
+        return "energy" in ideas
+    if meaning == "hours":
+        return ideas != {"time"}
+    if meaning.endswith(("_m", "_mpa")):
+        return bool(ideas & {"head", "pressure"})
+    return True
+
+
+def looks_like_code(text: str) -> bool:
+    parts = words(text)
+    is_numbered = any(as_number(part).isdigit() for part in parts)
+    return is_numbered and len(text) <= 40 and len(text.split()) <= 2 and period_in(text) == (None, None)
+
+
+def _with_an_unknown_code(cells: list[str]) -> Heading | None:
+    """A mistyped code is kept, so that it is refused with a suggestion and its column is not passed over."""
+    pieces = [piece.strip() for cell in cells for piece in re.split(r"[,()]", cell) if piece.strip()]
+    for index, piece in enumerate(pieces):
+        *before, last = piece.split()
+        for code, kept in ((last, before), (piece, [])):
+            if looks_like_code(code) and not unit_spelled("".join(words(code))) and "/" not in code:
+                rest = ",".join([*pieces[:index], " ".join(kept), *pieces[index + 1 :]])
+                heading = _parse(tokens(rest), 0, True)
+                if heading and heading.unit:
+                    return replace(heading, part=code)
+    return None
+
+
+def _with_unknown_unit(cells: list[str]) -> Heading:
+    """ "Flow, furlongs" is a flow whose unit must be asked for."""
+    found = re.fullmatch(r"(.+?)\s*[,(\[]\s*([^,(\[]+?)[)\]]?", ",".join(cells[-2:]))
+    if found and not any(map(OTHER_SUBJECT.fullmatch, words(found[2]))):
+        heading = _parse(tokens(found[1]), 0, False)
+        if heading and not heading.unit:
+            return (
+                replace(heading, unknown_unit=found[2]) if MEANINGS[heading.meaning].dimensions else heading
+            )
+    return Heading()

@@ -1,0 +1,32 @@
+"""Splits what people type into comparable words."""
+
+import re
+import unicodedata
+
+BREAK = "|"  # stands for a comma or a bracket, which no unit spans
+CYRILLIC, LATIN = "аеорсухкмтвн", "aeopcyxkmtbh"
+TO_LATIN, TO_CYRILLIC = str.maketrans(CYRILLIC, LATIN), str.maketrans(LATIN, CYRILLIC)
+SAME_SIGNS = str.maketrans(
+    {**dict.fromkeys("'’‘`´ʹ", "′"), **dict.fromkeys('"”ʺ', "′′"), "∆": "Δ", "△": "Δ", "ё": "е", "Ё": "Е"}
+)
+TOKEN = re.compile(r"(?:[Δδ] ?)?[^\W\d_]+′*|\d+|[,;()\[\]]|[%+$€₽]")
+QUOTED_WORD = re.compile(r'"([^"\s,][^",]+)"')
+CAMEL_HUMP = re.compile(r"(?<=[a-zа-я]{3})(?=[A-ZА-Я])")
+
+
+def tokens(text: str) -> list[str]:
+    """Words, numbers and breaks, in their own letter case. Primes stay with their symbol."""
+    text = QUOTED_WORD.sub(r" \1 ", text.replace("№", " ")).translate(SAME_SIGNS)
+    text = CAMEL_HUMP.sub(" ", unicodedata.normalize("NFKC", text).translate(SAME_SIGNS))
+    return [BREAK if token in ",;()[]" else token.replace(" ", "") for token in TOKEN.findall(text)]
+
+
+def words(text: str) -> tuple[str, ...]:
+    return tuple(token.lower() for token in tokens(text) if token != BREAK)
+
+
+def in_one_alphabet(word: str) -> tuple[str, ...]:
+    """A lower-case word; or, where it mixes alphabets, what it may have been meant as."""
+    if re.search("[a-z]", word) and re.search("[а-я]", word):
+        return word.translate(TO_CYRILLIC), word.translate(TO_LATIN)
+    return (word,)
