@@ -9,6 +9,8 @@ from analytics.arrays import Floats
 
 MIN_DEGREES_OF_FREEDOM = 2.0
 MAX_ABSORBED = 0.9
+# Line-ups and pump wear, which the model leaves to its residuals, persist for about a month.
+RESIDUAL_MEMORY_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ def autocorrelated_errors(weights: Floats, residuals: Floats, regressors: Floats
     `weights` and `regressors` have a row for each coefficient and a column for each day. The product is
     taken over frequencies, so no cut-off lag has to be chosen. Residuals are smaller than the true errors,
     most of all at the frequencies of the regressors, so each variance is raised by the share that a fit
-    absorbs from white noise. The degrees of freedom (Satterthwaite) count the frequencies that a
-    coefficient rests on. Valid for residuals that are stationary over the window.
+    absorbs. The degrees of freedom (Satterthwaite) count the frequencies that a coefficient rests on. Both
+    corrections are those for errors with a month's memory. Valid for errors that are stationary.
     """
     count, days = weights.shape
     size = next_fast_len(2 * days, real=True)
@@ -36,8 +38,10 @@ def autocorrelated_errors(weights: Floats, residuals: Floats, regressors: Floats
     sides[0] = 1.0
     sides[-1] = 2.0 if size % 2 else 1.0
 
-    responses, gains = spectra[:count], power[:count]
+    responses = spectra[:count]
     covariance = ((responses * (sides * power[-1])) @ responses.conj().T).real / (size * days)
+    memory = np.exp(-1 / RESIDUAL_MEMORY_DAYS)
+    gains = power[:count] / (1 + memory**2 - 2 * memory * np.cos(2 * np.pi * np.arange(len(sides)) / size))
     total_gain = gains @ sides
     absorbed = gains @ (sides * power[count:-1].sum(axis=0)) / (days * total_gain)
     kept = 1 - np.minimum(absorbed, MAX_ABSORBED)

@@ -31,6 +31,7 @@ LEAST_VARIATION = 1e-7
 # The determinant of the regressors' correlations, below which one is a combination of the others.
 LEAST_INDEPENDENCE = 1e-8
 MIN_SMOOTHED_ROWS = 10
+USABLE_T = -2.0
 RESIDUAL_SPANS_DAYS = (1, 7, 30, 90)
 # Keeps t and F finite for data that the model fits exactly.
 LEAST_RELATIVE_ERROR = 1e-12
@@ -48,7 +49,8 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
     """Fits W = β_P·P + β_ν·ν + β_d·d + β₀.
 
     `sample` has four rows, P (thousand t·km/day), ν (mm²/s), d (m) and W (kWh/day), and a column for each
-    usable day, oldest first. The model is usable when the 90 % interval of β_d lies below zero.
+    usable day, oldest first. The model is usable when β_d lies two errors or more below zero, by the error
+    that allows for autocorrelation.
     """
     days, span = sample.shape[1], settings.smoothing_days
     empty = EnergyModel(first_day, last_day, days)
@@ -84,7 +86,7 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
     betas = uncentre @ fit.params
     betas[0] += means[3]
     coefficients = _coefficient_tests(betas, uncentre, textbook, fit.df_resid, errors)
-    usable = coefficients["beta_diameter"]["high"] < 0
+    usable = coefficients["beta_diameter"]["t"] <= USABLE_T
     statistics = {
         "coefficients": coefficients,
         **_f_test("textbook_f", fit.params, textbook, fit.df_resid),

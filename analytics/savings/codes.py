@@ -21,6 +21,7 @@ class SavingWarning(StrEnum):
     UNFINISHED = "saving_cleaning_unfinished"
     OUT_OF_RANGE = "saving_outside_model"
     ABOVE_CEILING = "saving_above_ceiling"
+    NO_CEILING = "saving_no_ceiling"
     INCLUDES_ZERO = "saving_includes_zero"
     LATER_MODEL = "saving_later_model"
     LOW_COVERAGE = "saving_low_coverage"

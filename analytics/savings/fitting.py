@@ -1,5 +1,6 @@
 """Chooses the days of each energy model, and the model of each cycle."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -17,21 +18,25 @@ RETRY_DAYS = 90
 class ModelBook:
     """A section's models by their last day, each fitted when it is first asked for."""
 
-    def __init__(self, timeline: Timeline, campaigns: list[Campaign]) -> None:
+    def __init__(
+        self, timeline: Timeline, campaigns: list[Campaign], fitted: Iterable[EnergyModel] = ()
+    ) -> None:
         self._timeline = timeline
         self._series = np.array([timeline.values[name] for name in (*REGRESSORS, "energy_kwh")])
         self._left_out = self._unfit_days()
-        self._models: dict[int, EnergyModel] = {}
+        self.models = {timeline.index(model.last_day): model for model in fitted}
         # Days that stay where they are as the log grows, so that a model ending on one never changes.
         settled = {each.last for each in campaigns if each.closed}
         for each in campaigns:
             settled.update(range(each.start + RETRY_DAYS - 1, min(each.last + 1, len(timeline)), RETRY_DAYS))
         self._settled = sorted(day for day in settled if day >= 0)
+        # The last day that the choice of each cycle's model depended on, by the cycle's start.
+        self.looked_to: dict[int, int] = {}
 
     def ending_on(self, last: int) -> EnergyModel:
-        if last not in self._models:
-            self._models[last] = self._fit(last)
-        return self._models[last]
+        if last not in self.models:
+            self.models[last] = self._fit(last)
+        return self.models[last]
 
     def for_cycle(self, campaign: Campaign) -> EnergyModel:
         """The model that ends on the cycle's last day. The earliest cycles take the first usable one."""
@@ -42,7 +47,9 @@ class ModelBook:
         # A later model says nothing of a cycle that has left its window.
         reach = campaign.start + self._timeline.spec.settings.model_window_days
         later = (self.ending_on(day) for day in self._settled if last < day < reach)
-        return next((model for model in later if model.usable), own)
+        found = next((model for model in later if model.usable), None)
+        self.looked_to[campaign.start] = self._timeline.index(found.last_day) if found else reach
+        return found or own
 
     def _any_usable_before(self, last: int) -> bool:
         return any(self.ending_on(day).usable for day in self._settled if day < last)

@@ -44,13 +44,18 @@ def filled(values: Floats, known: Mask) -> Floats:
     return np.interp(np.arange(len(values)), places, values[places]) if len(places) else values * np.nan
 
 
-def pumping_days(timeline: Timeline, days: slice, line_weights: Floats) -> Floats:
-    """hours/24, weighted over the lines. A line's missing day takes its neighbours' hours."""
+def line_pumping(timeline: Timeline, days: slice) -> Floats:
+    """hours/24 by day and line. A line's missing day takes its neighbours' hours."""
     shares = np.minimum(timeline.line_hours[days] / 24, 1.0)
     if np.isnan(shares).any():
         shares = np.nan_to_num(np.column_stack([filled(line, ~np.isnan(line)) for line in shares.T]))
-    # Taken from one, so that a full day is exactly one.
-    return np.maximum(1 - (1 - shares) @ line_weights / line_weights.sum(), 0.0) * (shares @ line_weights > 0)
+    return shares
+
+
+def section_pumping(shares: Floats, line_weights: Floats) -> Floats:
+    """The lines' weighted mean, which is exactly theirs where they agree."""
+    longest = shares[:, line_weights > 0].max(axis=1)
+    return longest - (longest[:, None] - shares) @ line_weights / line_weights.sum()
 
 
 def measure_gain(timeline: Timeline, campaign: Campaign) -> Gain:
@@ -63,7 +68,8 @@ def measure_gain(timeline: Timeline, campaign: Campaign) -> Gain:
     line_weights = used @ timeline.line_flows_m3_s[days] * cleaned_lines(timeline, campaign)
     if not line_weights.any():
         raise NoFigure(SavingReason.LINE_IDLE)
-    pumping = pumping_days(timeline, days, line_weights)
+    shares = line_pumping(timeline, days)
+    pumping = section_pumping(shares, line_weights)
 
     x = trends.x[campaign.start - trends.window.start :]
     point_a_m, slope = trends.value(trends.base.start), trends.value(trends.base.slope)
@@ -95,6 +101,10 @@ def measure_gain(timeline: Timeline, campaign: Campaign) -> Gain:
         )
 
     base_m = point_a_m + slope * x
+    ceilings = [
+        _ceiling_kwh(timeline, trends, line, used, shares[:, line], length)
+        for line in line_weights.nonzero()[0]
+    ]
     whole = used & ~timeline.part_day[days]
     fitted = {"before": trends.before, "cleaning": trends.cleaning, "after": trends.after}
     working = {
@@ -113,7 +123,7 @@ def measure_gain(timeline: Timeline, campaign: Campaign) -> Gain:
         trend_m=trend_m,
         base_m=base_m,
         exposure=pumping * np.minimum(x / length, 1.0),
-        hydraulic_kwh=_ceiling_kwh(timeline, days, used, pumping, trend_m, base_m),
+        hydraulic_kwh=np.sum(ceilings, axis=0),
         parts=parts,
         weights=weights,
         working=working,
@@ -121,20 +131,24 @@ def measure_gain(timeline: Timeline, campaign: Campaign) -> Gain:
 
 
 def _ceiling_kwh(
-    timeline: Timeline, days: slice, used: Mask, pumping: Floats, trend_m: Floats, base_m: Floats
+    timeline: Timeline, trends: Trends, line: int, used: Mask, pumping: Floats, length: int
 ) -> Floats:
-    """Without a measured efficiency the passport's is taken; without that, friction takes all the kWh."""
-    friction_kwh, efficiency = timeline.values["friction_work_kwh"][days], timeline.values["efficiency"][days]
-    if not (efficiency[used] > 0).any():
-        efficiency = timeline.values["nominal_efficiency"][days]
-    spent_kwh = (
-        friction_kwh / efficiency if (efficiency[used] > 0).any() else timeline.values["energy_kwh"][days]
+    """One line's ceiling by day, from its own trends: lines differ in wax and in load."""
+    days = slice(trends.window.stop - len(used), trends.window.stop)
+    diameters_m = np.where(trends.diameters_m > 0, timeline.line_diameters_m[trends.window, line], 0.0)
+    x = trends.x[-len(used) :]
+
+    def drawn(trend: Trend) -> Floats:
+        return trend.start @ diameters_m + trend.slope @ diameters_m * x
+
+    base_m = drawn(trends.base)
+    trend_m = np.where(x < length, drawn(trends.cleaning), drawn(trends.after or trends.cleaning))
+    # A line that has fallen through zero is no diameter, and has no ceiling.
+    base_m[(base_m <= 0) | (trend_m <= 0)] = np.nan
+    full_day_kwh = filled(timeline.line_friction_kwh[days, line] / np.where(used, pumping, 1.0), used)
+    return hydraulic_ceiling_kwh(
+        pumping * full_day_kwh, 1.0, trend_m, base_m, timeline.spec.settings.leibenzon_m
     )
-    ran = used & (pumping > 0) & (spent_kwh > 0)
-    spent_kwh = pumping * filled(spent_kwh / np.where(ran, pumping, 1.0), ran)
-    # A base that has fallen through zero is no diameter, and has no ceiling.
-    base_m = np.where((base_m > 0) & (trend_m > 0), base_m, np.nan)
-    return hydraulic_ceiling_kwh(spent_kwh, 1.0, trend_m, base_m, timeline.spec.settings.leibenzon_m)
 
 
 def _describe(timeline: Timeline, trends: Trends, trend: Trend) -> dict[str, Any]:

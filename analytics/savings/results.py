@@ -1,5 +1,6 @@
 """What valuing a section's cleanings gives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -67,9 +68,13 @@ class Savings:
     `summary` is plain data: `accumulated_kwh`, `accumulated_low_kwh`, `accumulated_high_kwh`,
     `provisional_kwh`, `annual_kwh`, `share_pct`, `cycles`, `cycles_valued`, the nightly model's `elasticity`
     and `model_reason`, and `waiting` (see `analytics.savings.waiting.wax_today`).
+
+    `memo` can be handed to the next valuation. The first `recalled` cycles came unchanged from the last one.
     """
 
     models: tuple[EnergyModel, ...]
     cycles: tuple[Cycle, ...]
     days: pd.DataFrame
     summary: dict[str, Any]
+    memo: Mapping[str, Any] | None = None
+    recalled: int = 0

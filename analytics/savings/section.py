@@ -13,6 +13,7 @@ from analytics.savings.campaigns import Campaign, lay_out
 from analytics.savings.codes import LeftOut, SavingReason, SavingWarning
 from analytics.savings.fitting import ModelBook
 from analytics.savings.gain import cleaned_lines, measure_gain
+from analytics.savings.memo import Memo, recall, remember
 from analytics.savings.results import Cycle, Savings
 from analytics.savings.timeline import CODE, Timeline, build_timeline
 from analytics.savings.totals import LEDGER_COLUMNS, Ledger, add_up
@@ -24,18 +25,24 @@ DAY_COLUMNS = ("trend_diameter_m", "base_diameter_m", *LEDGER_COLUMNS)
 NOTHING_KWH = {"saved_kwh": 0.0, "saved_low_kwh": 0.0, "saved_high_kwh": 0.0}
 
 
-def value_cleanings(log: SectionLog, fouling: Fouling) -> Savings:
-    """Fits the energy models, and gives each logged cleaning its cycle and its saving."""
+def value_cleanings(log: SectionLog, fouling: Fouling, memo: Memo | None = None) -> Savings:
+    """Fits the energy models, and gives each logged cleaning its cycle and its saving.
+
+    The `memo` of an earlier result saves time, and changes no figure.
+    """
     if fouling.days.empty:
         return _without_readings(log)
     timeline = build_timeline(log, fouling)
     campaigns = lay_out(timeline, log.cleanings, fouling.detected)
-    book = ModelBook(timeline, campaigns)
+    settled = recall(memo, timeline, campaigns)
+    book = ModelBook(timeline, campaigns, settled.models)
     columns = {name: np.full(len(timeline), np.nan) for name in DAY_COLUMNS}
+    for name, values in settled.columns.items():
+        columns[name][: len(values)] = values
     columns["energy_kwh"] = _consumption_kwh(timeline)
 
-    cycles: list[Cycle] = []
-    for campaign in campaigns:
+    cycles = list(settled.cycles)
+    for campaign in campaigns[settled.campaigns :]:
         days = slice(max(campaign.start, 0), max(campaign.last + 1, 0))
         if campaign.kind is None:
             columns["saved_kwh"][days] = 0.0
@@ -43,14 +50,22 @@ def value_cleanings(log: SectionLog, fouling: Fouling) -> Savings:
         valuation = _value(timeline, campaign, book, cycles)
         for name, values in valuation.days.items():
             columns[name][days] = values
-        cycles += _cycles(timeline, campaign, valuation)
+        for cycle in _cycles(timeline, campaign, valuation):
+            cycles.append(_accumulated(cycle, cycles[-1].accumulated_kwh if cycles else None))
 
     nightly = book.ending_on(len(timeline) - 1)
     models = {each.last_day: each for each in (*(cycle.model for cycle in cycles), nightly) if each}
     frame = pd.DataFrame({"date": timeline.dates.astype("datetime64[ns]"), **columns})
     summary = _summary(Ledger(log.spec.code, cycles, frame), nightly)
     summary["waiting"] = wax_today(timeline, campaigns, nightly, log.cleanings)
-    return Savings(tuple(models[day] for day in sorted(models)), _accumulated(cycles), frame, summary)
+    return Savings(
+        models=tuple(models[day] for day in sorted(models)),
+        cycles=tuple(cycles),
+        days=frame,
+        summary=summary,
+        memo=remember(timeline, campaigns, book, cycles, columns, settled) or (memo if settled.days else {}),
+        recalled=len(settled.cycles),
+    )
 
 
 def _value(timeline: Timeline, campaign: Campaign, book: ModelBook, earlier: list[Cycle]) -> Valuation:
@@ -89,13 +104,9 @@ def _cycles(timeline: Timeline, campaign: Campaign, valuation: Valuation) -> lis
     return [cycle(leader, figures), *(cycle(other, joint) for other in others)]
 
 
-def _accumulated(cycles: list[Cycle]) -> tuple[Cycle, ...]:
-    total_kwh, accumulated = None, []
-    for cycle in cycles:
-        if cycle.saved_kwh is not None:
-            total_kwh = (total_kwh or 0.0) + cycle.saved_kwh
-        accumulated.append(replace(cycle, accumulated_kwh=total_kwh))
-    return tuple(accumulated)
+def _accumulated(cycle: Cycle, earlier_kwh: float | None) -> Cycle:
+    total_kwh = earlier_kwh if cycle.saved_kwh is None else (earlier_kwh or 0.0) + cycle.saved_kwh
+    return replace(cycle, accumulated_kwh=total_kwh)
 
 
 def _consumption_kwh(timeline: Timeline) -> np.ndarray:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from analytics.arrays import Floats, Mask, ratio, sum_where
 from analytics.fouling import Fouling
+from analytics.hydraulics import lift_kwh, mass_t
 from analytics.inputs import PeriodKind, SectionLog, SectionSpec, Span
 from analytics.savings.codes import LeftOut
 
@@ -50,6 +51,8 @@ class Timeline:
     values: dict[str, Floats]  # DAY_COLUMNS, and all lines' `flow_m3_s`, `density_kg_m3` and `head_m`
     line_hours: Floats
     line_flows_m3_s: Floats
+    line_diameters_m: Floats
+    line_friction_kwh: Floats  # the electricity that friction took
     left_out: Codes  # why a day's diameter says nothing of wax
     part_day: Mask
     marked: Mask
@@ -126,22 +129,39 @@ def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
         values=values,
         line_hours=np.where(lines["running"] == 0, 0.0, lines["hours"]),
         line_flows_m3_s=flows,
+        line_diameters_m=lines["diameter_m"],
+        line_friction_kwh=np.where(running, _friction_kwh(lines, values), 0.0),
         left_out=np.select(list(cases.values()), [CODE[reason] for reason in cases], 0),
         part_day=column("part_day", False),
         marked=np.logical_or.reduce(list(marks.values())),
         line_set=line_set,
         step_set=step_set,
-        regime=np.ravel_multi_index(
-            (line_set, step_set, geometry), (len(dates), len(dates), len(rebuilds) + 1)
-        ),
+        regime=pd.factorize((geometry * len(dates) + step_set) * len(dates) + line_set)[0],
     )
+
+
+def _friction_kwh(lines: dict[str, Floats], values: dict[str, Floats]) -> Floats:
+    """Without a measured efficiency the passport's is taken; without that, friction takes all the kWh."""
+    efficiency = ratio(values["friction_work_kwh"], values["energy_kwh"])
+    for name in ("nominal_efficiency", "efficiency"):
+        efficiency = np.where(values[name] > 0, values[name], efficiency)
+    tonnes = mass_t(lines["flow_m3_s"], lines["density_kg_m3"], lines["hours"])
+    return ratio(lift_kwh(tonnes, lines["friction_head_m"]), efficiency[:, None])
 
 
 def _line_arrays(spec: SectionSpec, line_days: pd.DataFrame, dates: NDArray) -> dict[str, Floats]:
     rows = (line_days["date"].to_numpy().astype("datetime64[D]") - dates[0]).astype(np.intp)
     columns = pd.Index([line.code for line in spec.lines]).get_indexer(line_days["line"])
     arrays = {}
-    for name in ("running", "hours", "flow_m3_s", "density_kg_m3", "total_head_m"):
+    for name in (
+        "running",
+        "hours",
+        "flow_m3_s",
+        "density_kg_m3",
+        "friction_head_m",
+        "total_head_m",
+        "diameter_m",
+    ):
         arrays[name] = np.full((len(dates), len(spec.lines)), np.nan)
         arrays[name][rows, columns] = line_days[name].to_numpy(dtype=float)
     return arrays

@@ -13,7 +13,7 @@ from analytics.savings.campaigns import Campaign
 from analytics.savings.codes import LeftOut, SavingReason, SavingWarning
 from analytics.savings.comparison import compare
 from analytics.savings.formulas import DAYS_IN_YEAR, Interval, cycle_saving
-from analytics.savings.gain import Gain, cleaned_lines, filled, left_out_rows, pumping_days
+from analytics.savings.gain import Gain, cleaned_lines, filled, left_out_rows, line_pumping, section_pumping
 from analytics.savings.results import Cycle
 from analytics.savings.timeline import CODE, Timeline
 from analytics.savings.trends import NoFigure
@@ -66,6 +66,7 @@ def value_periodic(timeline: Timeline, campaign: Campaign, gain: Gain, model: En
     valuation.warn(SavingWarning.LEVELS_OFF, trends.levels_off)
     valuation.warn(SavingWarning.START_FROM_CLEANING, trends.before is None)
     valuation.warn(SavingWarning.EARLIER_SLOPE, trends.earlier_slope)
+    valuation.warn(SavingWarning.NO_CEILING, ceiling_kwh is None)
     valuation.warn(SavingWarning.OVERLAPPED, campaign.overlapped)
     if model.beta_diameter is None or not model.usable:
         valuation.figures["reason"] = str(model.reason)
@@ -90,7 +91,7 @@ def value_periodic(timeline: Timeline, campaign: Campaign, gain: Gain, model: En
         "days": saving.days,
         "kwh_per_day": saving.kwh_per_day,
     }
-    errors = _errors(timeline, campaign, gain, model, intervals)
+    errors = _errors(timeline, campaign, gain, model)
     valuation.credit(
         saving.saved_kwh, errors, -beta * gain.pumping * (gain.trend_m - gain.base_m), gain.exposure
     )
@@ -122,17 +123,15 @@ def _interval_means(timeline: Timeline, gain: Gain, model: EnergyModel) -> dict[
     return means
 
 
-def _errors(
-    timeline: Timeline, campaign: Campaign, gain: Gain, model: EnergyModel, intervals: list[Interval]
-) -> dict[str, float]:
+def _errors(timeline: Timeline, campaign: Campaign, gain: Gain, model: EnergyModel) -> dict[str, float]:
     trends, coefficient = gain.trends, model.statistics["coefficients"]["beta_diameter"]
-    beta, mean_kwh = coefficient["value"], model.statistics["means"]["energy_kwh"]
-    beta_half_width = coefficient["high"] - beta
+    beta, gained_m_days = coefficient["value"], trends.value(gain.weights)
     errors = {
-        model_cause(model): beta_half_width * trends.value(gain.weights),
-        # β_d is the slope at the model's mean load, while friction's cost grows with the load.
-        LOAD: sum(each.saved_kwh * (each.energy_kwh / mean_kwh - 1) for each in intervals),
+        model_cause(model): (coefficient["high"] - beta) * gained_m_days,
+        LOAD: _load_error_kwh(timeline, gain, model, -beta * gained_m_days),
     }
+    # The variance of a product holds the product of the variances too.
+    kwh_per_m = hypot(beta, coefficient["error"])
     # A run gives one cycle its trend and the next its point A, so both name it.
     begins = campaign.start - trends.window.start
     ends = campaign.end + 1 - trends.window.start
@@ -142,7 +141,7 @@ def _errors(
         (campaign.end + 1, gain.weights[ends:]),
     ):
         if squares := float(weights @ weights):
-            errors[f"{TRENDS} {timeline.day(first)}"] = -beta * trends.noise_m * sqrt(squares)
+            errors[f"{TRENDS} {timeline.day(first)}"] = kwh_per_m * trends.noise_m * sqrt(squares)
     if trends.levels_off:
         # Wax that has levelled off might have stayed at point A, where the method lets it go on growing.
         fall_m_days = sum(
@@ -150,6 +149,25 @@ def _errors(
         )
         errors[LEVELLING] = -beta * fall_m_days
     return errors
+
+
+def _load_error_kwh(timeline: Timeline, gain: Gain, model: EnergyModel, saved_kwh: float) -> float:
+    """β_d is one slope for all loads and diameters, and friction is not linear in either.
+
+    The model's elasticity, against that of friction alone, says what share of the ceiling is saved. This is
+    how far the saving lies from that share of the cycle's own ceiling.
+    """
+    friction_kwh, energy_kwh = (
+        timeline.line_friction_kwh[gain.days].sum(axis=1),
+        timeline.values["energy_kwh"][gain.days],
+    )
+    both = (friction_kwh > 0) & (energy_kwh > 0) & gain.whole
+    if model.elasticity is None or not both.any():
+        return 0.0
+    friction_elasticity = (
+        (timeline.spec.settings.leibenzon_m - 5) * friction_kwh[both].sum() / energy_kwh[both].sum()
+    )
+    return known(model.elasticity / friction_elasticity * gain.hydraulic_kwh.sum() - saved_kwh) or 0.0
 
 
 def value_prediagnostic(timeline: Timeline, campaign: Campaign, earlier: list[Cycle]) -> Valuation:
@@ -173,7 +191,7 @@ def value_prediagnostic(timeline: Timeline, campaign: Campaign, earlier: list[Cy
     if np.isnan(timeline.line_hours[around]).all():
         raise NoFigure(SavingReason.NO_READINGS)
     pumping = np.zeros(days.stop - days.start)
-    pumping[:length] = pumping_days(timeline, around, line_weights)[1 : length + 1]
+    pumping[:length] = section_pumping(line_pumping(timeline, around), line_weights)[1 : length + 1]
 
     source_days, credited = sum(each for _, _, each in sources), float(pumping.sum())
     kwh_per_day = sum(kwh for _, kwh, _ in sources) / source_days

@@ -33,6 +33,7 @@ LABELS = {
     SavingWarning.UNFINISHED: _("the cleaning has no end yet"),
     SavingWarning.OUT_OF_RANGE: _("the cycle lies outside its energy model's range"),
     SavingWarning.ABOVE_CEILING: _("the saving is above its hydraulic ceiling"),
+    SavingWarning.NO_CEILING: _("the readings give no hydraulic ceiling"),
     SavingWarning.INCLUDES_ZERO: _("the interval includes zero, so no saving is proven"),
     SavingWarning.LATER_MODEL: _("valued by the first usable energy model, which ends after the cycle"),
     SavingWarning.LOW_COVERAGE: _("much of the cycle is credited from trends, without usable readings"),

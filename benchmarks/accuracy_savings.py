@@ -1,0 +1,121 @@
+"""Measures savings against the truth of simulated sections, and prints the table in docs/savings.md.
+
+Run from the repository's root: python -m benchmarks.accuracy_savings [--sections N] [--seed N]
+"""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from analytics.daily import daily_figures
+from analytics.fouling import assess_fouling
+from analytics.savings import Savings, value_cleanings
+from analytics.savings.totals import Ledger, add_up
+from analytics.simulator import Additive, Flaws, Pigging, Scenario, Simulation, Step, Wax, simulate
+
+YEAR = (date(2023, 1, 1), date(2023, 12, 31))
+
+
+def steady(seed: int) -> Scenario:
+    """Three years. Pace, noise and lines differ from seed to seed, and cleanings come early or late."""
+    random = np.random.default_rng(seed)
+    return Scenario(
+        seed,
+        diameters_m=((0.8, 1.0), (0.7, 0.8), (1.0,))[seed % 3],
+        wax=Wax(pct_per_day=random.uniform(0.015, 0.08), clean_drop_pct=random.uniform(0.2, 0.9)),
+        pigging=Pigging(at_drop_pct=2.0, delay_days=(0, 25)),
+        noise=random.uniform(0.6, 1.3),
+    )
+
+
+def with_pigging(scenario: Scenario, **changes: object) -> Scenario:
+    return replace(scenario, pigging=replace(scenario.pigging, **changes))  # type: ignore[arg-type]
+
+
+PLANTS: dict[str, Callable[[Scenario], Scenario]] = {
+    "Clean log": lambda base: base,
+    "Slips, gaps, stops, 1 cleaning in 7 unlogged": lambda base: with_pigging(
+        replace(base, flaws=Flaws.rough()), unlogged_share=1 / 7
+    ),
+    "One-day pig runs": lambda base: with_pigging(base, duration_days=(1, 1)),
+    "One line at a time": lambda base: with_pigging(
+        replace(base, diameters_m=(0.8, 1.0)), one_line_share=1.0
+    ),
+    "An additive and a stuck pig": lambda base: replace(
+        base,
+        additives=(Additive(date(2023, 3, 1), date(2023, 4, 10)),),
+        steps=(Step(date(2024, 2, 1), date(2024, 2, 25)),),
+    ),
+    "70 % of saved head throttled": lambda base: replace(base, throttled_share=0.7),
+    "Wax that levels off": lambda base: with_pigging(
+        replace(base, wax=replace(base.wax, levels_off_at_pct=2.0)), at_drop_pct=None, interval_days=70
+    ),
+}
+
+
+def against_truth(simulation: Simulation, savings: Savings) -> pd.DataFrame:
+    """A row for each closed, logged cycle, with the true figures beside ours."""
+    truth = simulation.cleanings.query("logged and closed")
+    names = ["start", "saved_kwh", "saved_low_kwh", "saved_high_kwh", "hydraulic_kwh"]
+    ours = pd.DataFrame(map(vars, savings.cycles), columns=names).astype(dict.fromkeys(names[1:], float))
+    return truth.merge(ours, on="start", suffixes=("_true", ""))
+
+
+def year_is_covered(simulation: Simulation, savings: Savings) -> bool | None:
+    """Whether a calendar year's interval holds the true saving of the cycles that it counts."""
+    total = add_up([Ledger("", savings.cycles, savings.days)], (), *YEAR)
+    if total.saved_low_kwh is None or total.saved_high_kwh is None:
+        return None
+    counted = savings.days["date"][savings.days["date"].dt.year == YEAR[0].year]
+    counted = counted[savings.days["error_share"].notna()]
+    true_kwh = simulation.days["saved_kwh"][simulation.days["date"].isin(counted)].sum()
+    return bool(total.saved_low_kwh <= true_kwh <= total.saved_high_kwh)
+
+
+def score(sections: list[tuple[Simulation, Savings]]) -> dict[str, float]:
+    cycles = pd.concat([against_truth(*each) for each in sections], keys=range(len(sections)))
+    valued = cycles.dropna(subset="saved_kwh")
+
+    def median_error(name: str) -> float:
+        sums = cycles.dropna(subset=name).groupby(level=0)[[name, f"{name}_true"]].sum()
+        return float((sums[name] / sums[f"{name}_true"] - 1).abs().median())
+
+    true_kwh, low, high = valued["saved_kwh_true"], valued["saved_low_kwh"], valued["saved_high_kwh"]
+    years = [covered for each in sections if (covered := year_is_covered(*each)) is not None]
+    return {
+        "Cycles valued": len(valued) / len(cycles),
+        "Section's error": median_error("saved_kwh"),
+        "Bias": valued["saved_kwh"].sum() / true_kwh.sum() - 1,
+        "Ceiling's error": median_error("hydraulic_kwh"),
+        "Cycle covered": true_kwh.between(low, high).mean(),
+        "Half-width": ((high - low) / 2 / true_kwh).median(),
+        "Year covered": float(np.mean(years)),
+    }
+
+
+def run(scenario: Scenario) -> tuple[Simulation, Savings]:
+    simulation = simulate(scenario)
+    log = simulation.log
+    return simulation, value_cleanings(log, assess_fouling(log, daily_figures(log)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sections", type=int, default=100, help="for each row")
+    parser.add_argument("--seed", type=int, default=1000, help="of the first section")
+    options = parser.parse_args()
+    seeds = range(options.seed, options.seed + options.sections)
+    for number, (name, vary) in enumerate(PLANTS.items()):
+        figures = score([run(vary(steady(seed))) for seed in seeds])
+        if not number:
+            print("| Simulated plant, figures in % |", " | ".join(figures), "|")
+            print("|---|" + "--:|" * len(figures))
+        print(f"| {name} |", " | ".join(f"{100 * value:.1f}" for value in figures.values()), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
