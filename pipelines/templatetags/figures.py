@@ -3,6 +3,8 @@
 from typing import Any
 
 from django import template
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from pipelines import labels
 from pipelines.formats import (
@@ -13,6 +15,8 @@ from pipelines.formats import (
     format_significant,
     is_known,
 )
+
+SMALLEST_P = 0.001
 
 register = template.Library()
 register.filter("number", format_number)
@@ -34,7 +38,38 @@ def percent(value_pct: Any, decimals: int = 1) -> str:
 @register.filter
 def as_percent(fraction: Any, decimals: int = 1) -> str:
     """0.81 as 81.0 %."""
-    return percent(100 * float(fraction), decimals) if is_known(fraction) else UNKNOWN
+    return percent(in_percent(fraction), decimals)
+
+
+@register.filter
+def in_percent(fraction: Any) -> float | None:
+    return 100 * float(fraction) if is_known(fraction) else None
+
+
+@register.filter
+def millimetres(metres: Any) -> float | None:
+    return 1000 * float(metres) if is_known(metres) else None
+
+
+@register.filter
+def p_value(value: Any) -> str:
+    if is_known(value) and value < SMALLEST_P:
+        return f"<{NO_BREAK_SPACE}{format_number(SMALLEST_P, 3)}"
+    return format_number(value, 3)
+
+
+@register.filter
+def sentence(words: Any) -> str:
+    """Words as a sentence of their own, whether or not they were written as one."""
+    return f"{capfirst(str(words)).removesuffix('.')}." if words else ""
+
+
+@register.simple_tag
+def interval(low: Any, high: Any, decimals: int = 0) -> str:
+    if not (is_known(low) and is_known(high)):
+        return UNKNOWN
+    ends = {"low": format_number(low, decimals), "high": format_number(high, decimals)}
+    return _("%(low)s to %(high)s") % ends
 
 
 @register.inclusion_tag("pipelines/includes/figure.html")
@@ -42,4 +77,4 @@ def figure(value: Any, decimals: int = 0, unit: str = "", reason: str = "") -> d
     """A number with its unit, or a dash with the reason (a code, or words) why there is none."""
     if is_known(value):
         return {"text": format_number(value, decimals), "unit": unit}
-    return {"reason": labels.explain(reason)}
+    return {"reason": sentence(labels.explain(reason))}

@@ -6,6 +6,7 @@ Render one with `{% include "pipelines/includes/chart.html" with chart=chart %}`
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -26,6 +27,12 @@ def position(value: Any) -> float:
     if isinstance(value, date):
         return value.toordinal() - EPOCH
     return int(value.astype("datetime64[D]").astype(int)) if is_day(value) else float(value)
+
+
+def positions(values: Values) -> list[float]:
+    if getattr(getattr(values, "dtype", None), "kind", "") == "M":
+        return np.asarray(values).astype("datetime64[D]").astype(int).tolist()
+    return [position(value) for value in values]
 
 
 def rounded(values: Values, decimals: int) -> list[float | None]:
@@ -51,7 +58,7 @@ class Series:
             "label": str(self.label),
             "tone": self.tone,
             "scaled": self.scaled,
-            "x": None if self.x is None else [position(value) for value in self.x],
+            "x": None if self.x is None else positions(self.x),
             "y": rounded(self.y, decimals),
         }
 
@@ -141,18 +148,18 @@ class Chart:
     x_label: Any = ""
     x_decimals: int = 0
     notes: Mapping[Any, Any] = field(default_factory=dict)  # words shown on hovering over an x
-    recent_days: int | None = None  # opens on so many last days instead of on all
+    recent_days: int | None = None  # opens on so many last days of `x`, and on any forecast beyond
     group: str = ""  # charts of one group zoom together
     size: Literal["small", "medium", "large"] = "medium"
 
     def __post_init__(self) -> None:
         self.layers = [layer for layer in self.layers if has_content(layer)]
 
-    @property
+    @cached_property
     def series(self) -> list[Series]:
         return [layer for layer in self.layers if isinstance(layer, Series)]
 
-    @property
+    @cached_property
     def axis(self) -> str:
         own = (series.x for series in self.series if series.x is not None)
         first = next((value for values in (self.x, *own) for value in values), None)
@@ -162,7 +169,7 @@ class Chart:
         named = self.axis == "names"
         return {
             "axis": self.axis,
-            "x": list(range(len(self.x))) if named else [position(value) for value in self.x],
+            "x": list(range(len(self.x))) if named else positions(self.x),
             "names": list(self.x) if named else None,
             "layers": [layer.data(self.decimals) for layer in self.layers],
             "notes": [[position(x), str(note)] for x, note in self.notes.items()],

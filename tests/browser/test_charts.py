@@ -83,7 +83,7 @@ def test_charts_of_a_group_zoom_together(visitor):
     days.get_by_role("button", name="Move left").click()
     expect(read(twin, "End")).to_contain_text("15 Nov 2025")
 
-    days.get_by_role("button", name="Whole range").click()
+    days.get_by_role("button", name="All").click()
     box = days.locator(".u-over").bounding_box()
     page.mouse.move(box["x"] + 0.52 * box["width"], box["y"] + 50)
     page.mouse.down()

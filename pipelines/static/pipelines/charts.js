@@ -3,7 +3,12 @@
 import { day, daySplits, dayTicks, number, numberTicks } from "./chart-formats.js";
 import { colour, extent, paint } from "./chart-layers.js";
 
-const charts = [];
+let charts = [];
+
+export function drawCharts(figures) {
+  charts = [...figures].map((figure) => new Chart(figure));
+  charts.forEach((chart) => chart.draw());
+}
 
 function element(tag, className, ...children) {
   const made = Object.assign(document.createElement(tag), { className });
@@ -20,7 +25,7 @@ function sortByX(layer, sharedX) {
   layer.indexAt = new Map(layer.x.map((value, i) => [value, i]));
 }
 
-export class Chart {
+class Chart {
   constructor(figure) {
     this.figure = figure;
     this.spec = JSON.parse(figure.querySelector("script").textContent);
@@ -39,13 +44,22 @@ export class Chart {
     const margin = hasBars || this.spec.axis !== "numbers" ? 0.6 * this.step : 0;
     const pad = margin || 0.01 * (this.x.at(-1) - this.x[0]) || 1;
     this.whole = [this.x[0] - pad, this.x.at(-1) + pad];
+    this.present = Math.min(this.spec.x.at(-1) ?? Infinity, this.x.at(-1)) + pad;
+  }
+
+  draw() {
+    const ends = this.group.flatMap((chart) => chart.whole);
+    this.whole = [Math.min(...ends), Math.max(...ends)];
     this.view = this.fit(...this.lastDays(this.spec.recentDays ?? Infinity));
 
     this.plot = new uPlot(this.options(), [this.x, this.x.map(() => 0)], this.host);
-    charts.push(this);
     this.listen();
     this.showRange();
-    figure.dataset.chart = "drawn";
+    this.figure.dataset.chart = "drawn";
+  }
+
+  get group() {
+    return charts.filter((chart) => chart === this || (this.spec.group && chart.spec.group === this.spec.group));
   }
 
   get layers() {
@@ -169,7 +183,7 @@ export class Chart {
   }
 
   lastDays(days) {
-    return [Math.max(this.whole[0], this.whole[1] - days), this.whole[1]];
+    return [Math.max(this.whole[0], this.present - days), this.whole[1]];
   }
 
   // The nearest range that lies within the data and still holds a few points.
@@ -181,11 +195,9 @@ export class Chart {
   }
 
   zoom(low, high) {
-    for (const chart of charts) {
-      if (chart === this || (this.spec.group && chart.spec.group === this.spec.group)) {
-        chart.view = chart.fit(low, high);
-        chart.redraw();
-      }
+    for (const chart of this.group) {
+      chart.view = chart.fit(low, high);
+      chart.redraw();
     }
   }
 

@@ -27,10 +27,10 @@ function load(tag, properties) {
 const figures = document.querySelectorAll("[data-chart]");
 if (figures.length) {
   const vendor = new URL("vendor/uplot/", import.meta.url);
-  const [{ Chart }] = await Promise.all([
+  const [{ drawCharts }] = await Promise.all([
     import("./charts.js"),
     load("script", { src: `${vendor}uPlot.iife.min.js` }),
     load("link", { rel: "stylesheet", href: `${vendor}uPlot.min.css` }),
   ]);
-  figures.forEach((figure) => new Chart(figure));
+  drawCharts(figures);
 }

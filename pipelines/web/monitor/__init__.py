@@ -1,0 +1,1 @@
+"""What the overview, section and cleaning pages show, gathered from stored results."""
