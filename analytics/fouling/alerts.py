@@ -11,8 +11,9 @@ import numpy as np
 
 from analytics.arrays import Floats, Mask
 from analytics.episodes import AlertKind, Episode
+from analytics.fouling.kinds import DATE_SLACK_DAYS, Kind
 from analytics.fouling.series import Ints, LineSeries, bounds, date_of, day_number
-from analytics.fouling.tracker import DATE_SLACK_DAYS, Kind, Track
+from analytics.fouling.tracker import Track
 from analytics.fouling.watch import Watch
 from analytics.inputs import Settings
 

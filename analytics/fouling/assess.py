@@ -1,6 +1,6 @@
 """Runs the stages in order, and gathers their results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from analytics.fouling.tracker import track_line
 from analytics.fouling.watch import Watch, watch
 from analytics.fouling.witnesses import witnesses
 from analytics.grid import LogGrid, log_grid
-from analytics.inputs import SectionLog, Settings, Span
+from analytics.inputs import LineSpec, SectionLog, Settings, Span
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Fouling:
 
 
 def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
+    if not log.spec.lines:
+        # Until it is given its lines, a section is like one whose only line was never logged.
+        unlogged = assess_fouling(replace(log, spec=replace(log.spec, lines=(LineSpec(""),))), daily)
+        return replace(unlogged, summary=unlogged.summary and unlogged.summary | {"lines": {}})
     grid, settings = log_grid(log), log.spec.settings
     day = day_numbers(grid)
     lines = [line_series(log, daily, grid, column) for column in range(len(log.spec.lines))]

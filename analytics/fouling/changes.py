@@ -32,7 +32,6 @@ class Change:
     size_pct: float  # against the trend
     net_pct: float  # against the level before it
     level_pct: float  # on its last day
-    z: float
     readings_after: int
 
 
@@ -83,7 +82,6 @@ def find_change(day: Floats, value: Floats, variance: float, pace: tuple[float, 
         size_pct=float(size),
         net_pct=float(size + max(slope, 0) * (last - start + 1)),
         level_pct=float(level + size + slope * (last - day[-1])),
-        z=float(z),
         readings_after=int((day > end).sum()),
     )
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from analytics.fouling.kinds import DATE_SLACK_DAYS, Event, Kind
 from analytics.fouling.series import LineSeries, date_of, overlaps
-from analytics.fouling.tracker import DATE_SLACK_DAYS, Event, Kind, Track
+from analytics.fouling.tracker import Track
 from analytics.inputs import Span
 
 

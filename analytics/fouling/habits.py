@@ -27,18 +27,19 @@ class Habits:
         """None until a run has shown the line's own."""
         return self.pace[0] if self._paces else None
 
-    def learn(self, run: Run, before_day: int) -> None:
-        """Takes in a run that has ended."""
+    def learn(self, run: Run, before_day: int, shifted: bool) -> None:
+        """Takes in a run that has ended. One that was `shifted` by a step says nothing of the clean level."""
         readings = run.readings_before(before_day)
         if run.origin is Origin.CLEANING or readings < LEAST_READINGS:
             return
-        self.lessons.append(Lesson(run, readings))
+        began_clean = run.origin is Origin.CLEANED and not shifted
+        self.lessons.append(Lesson(run, readings, began_clean))
         if readings >= PACE_READINGS:
             self._paces += 1
             pace = self.pace[0] + (run.rows[readings][4] - self.pace[0]) / min(self._paces, MEMORY_RUNS)
             spread = hypot(pace / 2, USUAL_PACE_PCT / (1 + self._paces))
             self.pace = (pace, max(spread, LEAST_PACE_SPREAD_PCT))
-        if run.origin is Origin.CLEANED:
+        if began_clean:
             self._cleans += 1
             day, _, _, level, pace, *_ = run.rows[min(readings, CLEAN_READINGS)]
             clean = level - pace * (day - run.rows[0][0])

@@ -1,5 +1,7 @@
 """How much a line's daily diameter scatters, learned from the errors of its own predictions."""
 
+from collections import deque
+
 from analytics.fouling.runs import Run
 
 # The published days scatter by 0.24 % for two lines together, so by about 0.3 % for one.
@@ -20,6 +22,8 @@ DRIFT_SIGMAS = 2.5
 DRIFT_LIMIT = DRIFT_SIGMAS**2 * DRIFT_GAIN / (2 - DRIFT_GAIN)
 # No one day or block adds more than three standard deviations would.
 LARGEST_SQUARE = 9.0
+# Five separate outliers among fifteen sound readings are too many to be slips.
+CROWD, CROWD_READINGS, CROWD_GROWTH = 5, 15, 1.5
 
 
 class Noise:
@@ -37,6 +41,7 @@ class Noise:
         # Widens limits while the variance rests on few readings, much as Student's t does.
         self.doubt = 2.0
         self._last_sigmas = 0.0
+        self._outliers: deque[int] = deque(maxlen=CROWD)
 
     def learn(self, sigmas: float) -> None:
         """Takes in a prediction's error, in its own standard deviations.
@@ -74,7 +79,12 @@ class Noise:
         self._measured_persistence += surprise / min(self._blocks + PRIOR_BLOCKS, MEMORY_BLOCKS)
         self.persistence = max(self._measured_persistence, 1.0)
 
-    def note_outlier(self, error: float) -> None:
+    def note_outlier(self, error: float, alone: bool) -> None:
+        """`alone` if the reading before it was accepted. Many such outliers mean that the noise has grown."""
+        if alone:
+            self._outliers.append(self.readings)
+            if len(self._outliers) == CROWD and self.readings - self._outliers[0] <= CROWD_READINGS:
+                self.variance *= CROWD_GROWTH
         self.drift += DRIFT_GAIN * ((GATE_SIGMAS if error > 0 else -GATE_SIGMAS) - self.drift)
 
     def drifting(self) -> bool:

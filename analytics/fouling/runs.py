@@ -106,3 +106,4 @@ class Lesson:
 
     run: Run
     readings: int
+    began_clean: bool

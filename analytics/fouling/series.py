@@ -11,7 +11,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.arrays import Floats, Mask, Values
+from analytics.arrays import Floats, Mask, Values, known
 from analytics.daily import DailyFigures
 from analytics.grid import LogGrid
 from analytics.inputs import SectionLog, Span
@@ -43,6 +43,10 @@ class LineSeries:
     cleanings: tuple[Span, ...]
     periods: tuple[Span, ...]
     dismissed: tuple[Span, ...]
+
+    def reference_pct(self, index: int) -> float | None:
+        """The reference diameter on a day, as a narrowing."""
+        return known(100 * np.log(self.base_m[index] / self.reference_m[index]))
 
     def diameter_m(self, narrowing_pct: Floats) -> Floats:
         return self.base_m * np.exp(-narrowing_pct / 100)

@@ -67,7 +67,7 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
             sums[..., start:stop].cumsum(axis=-1, out=sums[..., start:stop])
 
     ends = np.array([offsets[lesson.run] + lesson.readings for lesson in lessons], dtype=int)
-    cleaned = np.array([lesson.run.origin is Origin.CLEANED for lesson in lessons], dtype=bool)
+    cleaned = np.array([lesson.began_clean for lesson in lessons], dtype=bool)
     learned = _learn(plain[:, ends], shaped[..., ends], each_row(centre)[ends], cleaned)
     known = np.array([run.lessons for run in runs])
     level0, level0_var, pace0, pace0_var = _priors(runs, rows, starts, [each[:, known] for each in learned])

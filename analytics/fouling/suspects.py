@@ -18,6 +18,8 @@ LEAST_DENSITY_SLIP_PCT = 4
 LEAST_ENERGY_SLIP_PCT = 6
 # Without the total head, work against friction stands in for useful work, and throttling moves it more.
 LEAST_ROUGH_ENERGY_SLIP_PCT = 10
+# A misplaced decimal point is 100·ln(10) = 230.
+LEAST_GROSS_SLIP_PCT = 150
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,14 @@ def line_suspects(line: LineSeries, seen: Witnesses, track: Track) -> Suspects:
     found.mark(
         seen.friction_above_total & ~line.blind, SuspectValue.TOTAL_HEAD, SuspectReason.FRICTION_ABOVE_TOTAL
     )
+    # A slip may be so large that the formula gives no diameter at all.
+    unusable = line.running & ~line.blind & np.isnan(line.narrowing_pct)
+    if unusable.any():
+        for value in (SuspectValue.FLOW, SuspectValue.VISCOSITY):
+            change = departure(np.where(line.running, line.values[value], np.nan), LEAST_GROSS_SLIP_PCT)
+            found.mark_by_sign(unusable & change.odd, value, change.pct)
+        no_friction = unusable & (line.values["friction_head_m"] <= 0)
+        found.mark(no_friction, SuspectValue.FRICTION_HEAD, SuspectReason.TOO_LOW)
     unconfirmed = set(track.unconfirmed)
     for index, error_pct in track.rejected.items():
         if index in unconfirmed:

@@ -4,7 +4,6 @@ Nothing here looks ahead, so each day's outcome is what could be known on that d
 """
 
 from dataclasses import dataclass, field
-from enum import Enum, auto
 from math import sqrt
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from analytics.arrays import Floats
 from analytics.fouling.changes import WINDOW_READINGS, Change, find_change
 from analytics.fouling.habits import CLEAN_SPREAD_PCT, Habits
+from analytics.fouling.kinds import DATE_SLACK_DAYS, Event, Events, Kind
 from analytics.fouling.noise import BLOCK_READINGS, GATE_SIGMAS, Noise
 from analytics.fouling.runs import LEAST_READINGS, Origin, Run
 from analytics.fouling.series import LineSeries, overlaps
@@ -21,30 +21,11 @@ LONG_GAP_DAYS = 14
 # A change counts as lasting once this many readings after it agree.
 CONFIRMING_READINGS = 4
 LONGEST_WAIT_READINGS = 20
-# A smaller change is within what meters drift by. The estimate follows it, but nobody is told.
-LEAST_CHANGE_PCT = 0.4
-LEAST_STEP_PCT = 0.75
 STUCK_READINGS = 6
 # A value that is odd in itself needs only this much support from the diameter.
 WITNESSED_SIGMAS = 2.0
 FIRST_SPREAD_PCT = 3.0
 SHIFT_SPREAD_PCT = 0.5
-# Logged dates are often a few days out.
-DATE_SLACK_DAYS = 3
-
-
-class Kind(Enum):
-    CLEANING = auto()
-    DISMISSED = auto()
-    STEP = auto()
-    STEP_BACK = auto()  # undoes the step before it
-
-
-@dataclass(frozen=True)
-class Event:
-    kind: Kind
-    change: Change
-    confirmed_on: int
 
 
 @dataclass
@@ -84,7 +65,8 @@ class Tracker:
         self.pending: Pending | None = None
         self.limits = (0.0, 0.0)  # between which the level lies during a cleaning
         self.outliers: list[int] = []  # the latest readings, if they were all rejected
-        self.open_step_pct = 0.0
+        self.events = Events(line, self.habits)
+        self.track.events = self.events.found
         self.before_gap: Run | None = None
         self.last_read = 0
 
@@ -109,14 +91,17 @@ class Tracker:
         """A logged cleaning began or ended, or the line was rebuilt."""
         run = self.run
         if self.pending:
-            self.habits.learn(self.pending.run, self.pending.change.start)
+            self._learn(self.pending.run, self.pending.change.start)
         elif run:
-            self.habits.learn(run, self.days[index])
-        self.pending, self.before_gap, self.open_step_pct = None, None, 0.0
+            self._learn(run, self.days[index])
+        self.pending, self.before_gap = None, None
         if self.line.rebuilt[index] or not run:
             self.habits.forget_clean_level()
-            self.run = None
+            self.run = self.events.step = self.events.before_cleaning = None
         elif self.line.cleaning[index]:
+            day = self.days[index]
+            if run.readings >= LEAST_READINGS and run.origin is not Origin.CLEANING:
+                self.events.before_cleaning = (day, run.predict(day)[0])
             self._begin_cleaning(index, run, run.level)
         else:
             self.last_read = end = int(self.line.cleaned_on[index])
@@ -154,11 +139,16 @@ class Tracker:
             self._examine(index, run)
         elif self.before_gap and run.readings > CONFIRMING_READINGS:
             self._compare_across_gap(index, self.before_gap, run)
+        if len(run.rows) == CONFIRMING_READINGS + 2 and run.origin is Origin.CLEANED and run.last_day == day:
+            self.events.note_cleaned(int(run.rows[0][0]), run.level, day)
+
+    def _learn(self, run: Run, before_day: int) -> None:
+        self.habits.learn(run, before_day, shifted=self.events.step is not None)
 
     def _begin_first(self, index: int, value: float) -> Run:
         day, line = self.days[index], self.line
-        reference = 100 * np.log(line.base_m[index] / line.reference_m[index])
-        level = (value if np.isnan(reference) else float(reference), FIRST_SPREAD_PCT)
+        reference = line.reference_pct(index)
+        level = (value if reference is None else reference, FIRST_SPREAD_PCT)
         if line.cleaning[index]:
             return self._begin_cleaning(index, self._begin(Origin.FIRST, index, day, level), value)
         cleaned_on = int(line.cleaned_on[index])
@@ -171,7 +161,7 @@ class Tracker:
         if self.line.cleaning[index]:
             return run
         day = self.days[index]
-        self.habits.learn(self.pending.run if self.pending else run, day)
+        self._learn(self.pending.run if self.pending else run, day)
         grown = run.pace * (day - run.last_day)
         marked = overlaps(self.line.periods, run.last_day, day)
         self.before_gap = None if marked or self.pending or run.readings < LEAST_READINGS else run
@@ -201,8 +191,8 @@ class Tracker:
             value = predicted[0] + max(-limit, min(limit, error))
         else:
             self.track.rejected[index] = error
+            noise.note_outlier(error, alone=not (self.outliers or self.pending or cleaning))
             self.outliers.append(index)
-            noise.note_outlier(error)
             return True
         run.accept(day, value, noise.variance * noise.persistence, predicted)
         if self.outliers:
@@ -232,7 +222,7 @@ class Tracker:
 
     def _follow_if_cleaning(self, index: int, pending: Pending) -> None:
         """The estimate follows a likely cleaning at once. Any other change must first prove to last."""
-        if self.run is pending.run and self._kind(pending.change) in (Kind.CLEANING, Kind.DISMISSED):
+        if self.run is pending.run and self.events.kind_of(pending.change) in (Kind.CLEANING, Kind.DISMISSED):
             self.track.rejected.pop(index, None)
             self._begin_cleaning(index, pending.run, pending.change.level_pct)
 
@@ -275,8 +265,8 @@ class Tracker:
             self._follow_if_cleaning(index, pending)
             return
         self.pending, self.before_gap = None, None
-        self.habits.learn(pending.run, change.start)
-        kind = self._record(change, day)
+        self._learn(pending.run, change.start)
+        kind = self.events.record(change, day)
         origin = Origin.CLEANED if kind is Kind.CLEANING else Origin.SHIFTED
         self._replay(origin, min(change.end, day - 1), change.level_pct, index)
 
@@ -291,39 +281,5 @@ class Tracker:
         start, end = before.last_day + 1, self.days[run.first] - 1
         level, _, variance, *_ = run.predict(run.last_day)
         size = level - before.level
-        z = -size / sqrt(variance + before.predict(before.last_day)[2])
-        if z > GATE_SIGMAS:
-            self._record(Change(start, end, size, size, level, z, run.readings), self.days[index])
-
-    def _record(self, change: Change, day: int) -> Kind | None:
-        kind = self._kind(change)
-        if kind:
-            self.track.events.append(Event(kind, change, day))
-        if kind in (Kind.STEP, Kind.STEP_BACK):
-            self.open_step_pct = change.size_pct if kind is Kind.STEP else 0.0
-        elif kind is Kind.CLEANING:
-            self.open_step_pct = 0.0
-        return kind
-
-    def _kind(self, change: Change) -> Kind | None:
-        """What a change is; None if it is too small to matter, or is the tail of a logged cleaning."""
-        size, line = change.size_pct, self.line
-        if abs(size + self.open_step_pct) < abs(self.open_step_pct) / 2:
-            return Kind.STEP_BACK
-        if size > 0:
-            return Kind.STEP if size >= LEAST_STEP_PCT else None
-        index = int(line.day.searchsorted(change.start))
-        if -change.net_pct < LEAST_CHANGE_PCT or change.start - line.cleaned_on[index] <= DATE_SLACK_DAYS:
-            return None
-        if change.level_pct < self._cleanest(index, change):
-            return Kind.STEP if -size >= LEAST_STEP_PCT else None
-        return Kind.DISMISSED if overlaps(line.dismissed, change.start, change.end) else Kind.CLEANING
-
-    def _cleanest(self, index: int, change: Change) -> float:
-        """No pig leaves a line much wider than its reference, or than cleanings have left it before."""
-        reference = 100 * np.log(self.line.base_m[index] / self.line.reference_m[index])
-        known = [
-            level for level in (float(reference), self.habits.clean) if level is not None and level == level
-        ]
-        floor = min(known, default=self.habits.floor(change.level_pct - change.net_pct))
-        return floor - 3 * CLEAN_SPREAD_PCT
+        if -size > GATE_SIGMAS * sqrt(variance + before.predict(before.last_day)[2]):
+            self.events.record(Change(start, end, size, size, level, run.readings), self.days[index])

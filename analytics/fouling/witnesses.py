@@ -64,7 +64,6 @@ class Witnesses:
     friction_pct: Floats
     slip_pct: Floats  # the same for a value that is odd in itself, and 0 on most days
     friction_share: Departure  # of the total head
-    has_total: Mask
     friction_above_total: Mask
 
 
@@ -87,6 +86,5 @@ def witnesses(line: LineSeries, settings: Settings) -> Witnesses:
         friction_pct=friction_pct,
         slip_pct=friction_pct * share.odd + viscosity_pct * thickness.odd,
         friction_share=share,
-        has_total=has_total,
         friction_above_total=(friction_share > HEAD_TOLERANCE) & share.odd & (share.pct > 0),
     )

@@ -4,12 +4,13 @@ from django.conf import settings
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from pipelines.alerts.sentences import SENTENCES
 from pipelines.models.alerts import Alert
 
 
 def describe(alert: Alert) -> str:
-    """What was found, in a sentence or two."""
-    return f"{alert.get_kind_display()}."
+    """What was found on the day it was raised, in a sentence or two."""
+    return " ".join(SENTENCES[alert.kind](alert.facts)) if alert.facts else f"{alert.get_kind_display()}."
 
 
 def title(alert: Alert) -> str:
