@@ -1,9 +1,10 @@
 """The Celery app: `celery -A config worker` and `celery -A config beat`."""
 
 import os
+from datetime import UTC, datetime
 
 import django
-from celery import Celery
+from celery import Celery, signals
 from django.apps import apps
 from django.conf import settings
 
@@ -22,18 +23,29 @@ app.conf.update(
     task_ignore_result=True,
     task_acks_late=True,
     worker_prefetch_multiplier=1,
-    worker_hijack_root_logger=False,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     # A save must not hang on a broker that is down.
     broker_transport_options={"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 10},
-    beat_schedule_filename=str(settings.HOME / "beat-schedule"),
+    # The database knows what is due, so beat keeps no file, and starts with a tick of every job.
+    beat_scheduler="celery.beat:Scheduler",
     beat_schedule={
-        # A tick that waited long is dropped: the next one finds the same rows.
-        job.name: {"task": job.name, "schedule": job.every_s, "options": {"expires": max(job.every_s, 120)}}
+        job.name: {
+            "task": job.name,
+            "schedule": job.every_s,
+            "last_run_at": datetime(2000, 1, 1, tzinfo=UTC),
+            # A tick that waited long is dropped: the next one finds the same rows.
+            "options": {"expires": max(job.every_s, 120)},
+        }
         for job in all_jobs().values()
         if job.every_s
     },
 )
 for _job in all_jobs().values():
     app.task(name=_job.name)(_job.function)
+
+
+@signals.setup_logging.connect
+def keep_our_logging(**_details: object) -> None:
+    """Celery sets up logging of its own unless this signal has a receiver."""

@@ -8,7 +8,7 @@ def recompute_section(section_id: int) -> None:
     recompute_waiting(section_id)
 
 
-@job(every_s=30)
+@job(every_s=3)
 def start_nightly_run() -> None:
     queue.start_night()
 

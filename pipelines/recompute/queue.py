@@ -1,5 +1,6 @@
 """Which sections wait for a recompute, and handing them to the workers."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
 
@@ -51,7 +52,8 @@ def night_due(now: datetime) -> date:
 def start_night() -> Run | None:
     """Start the nightly run if it is due, or was missed. None if it has begun already."""
     night = night_due(timezone.now())
-    if Run.objects.filter(night=night).exists():
+    # When clocks go back, the night before falls due again for an hour.
+    if Run.objects.filter(night__range=(night, night + timedelta(days=1))).exists():
         return None
     with transaction.atomic():
         run, created = Run.objects.get_or_create(night=night, trigger=Trigger.NIGHTLY)
@@ -69,11 +71,16 @@ def dispatch_waiting() -> None:
         return
     now = timezone.now()
     lost = Q(queued_at__lt=now - timedelta(seconds=settings.RESEND_AFTER_S))
-    unsent = waiting().filter(Q(queued_at=None) | lost).order_by("id")
-    for section_id in dict.fromkeys(unsent.values_list("section_id", flat=True)):
+    unsent: dict[int, list[int]] = defaultdict(list)
+    for pk, section_id in (
+        waiting().filter(Q(queued_at=None) | lost).order_by("id").values_list("pk", "section")
+    ):
+        unsent[section_id].append(pk)
+    for section_id, pks in unsent.items():
         if not send("recompute_section", section_id):
             return
-        waiting().filter(section_id=section_id).update(queued_at=now)
+        # Only these rows: the job may be over already, and a newer one would then wait as if it were sent.
+        waiting().filter(pk__in=pks).update(queued_at=now)
 
 
 def finish_runs() -> None:

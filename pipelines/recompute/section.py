@@ -2,10 +2,12 @@
 
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 
 import pandas as pd
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
 from django.forms import model_to_dict
 from django.utils import timezone
@@ -24,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 # A section that kills its worker each time must not be handed out for ever.
 MOST_ATTEMPTS = 6
+ADVISORY_LOCK_CLASS = 0x42570001  # any number that other programs are unlikely to use
 MODEL_RECORD = (
     "first_day", "last_day", "days", "beta_0", "beta_turnover", "beta_viscosity", "beta_diameter",
     "elasticity", "usable", "reason",
@@ -89,12 +92,40 @@ def record_failure(section_id: int, error: str, version: int | None) -> None:
                 waiting().filter(section_id=section_id).update(outcome=Outcome.FAILED, error=error)
 
 
+@contextmanager
+def turn_at(section_id: int) -> Iterator[None]:
+    """One worker at a time, or a backlog of repeats would count as so many attempts that never finished.
+
+    Writers are not held up. PostgreSQL frees the lock with the connection, and probes for a dead machine.
+    """
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT set_config('tcp_keepalives_idle', '60', false),"
+            " set_config('tcp_keepalives_interval', '10', false), pg_advisory_lock(%s, %s)",
+            [ADVISORY_LOCK_CLASS, section_id],
+        )
+    try:
+        yield
+    finally:
+        with suppress(OperationalError, InterfaceError), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [ADVISORY_LOCK_CLASS, section_id])
+
+
 def recompute_waiting(section_id: int) -> None:
     """Do the section's waiting work, if there is any. Safe to call twice, and from two workers at once."""
+    if waiting().filter(section_id=section_id).exists():
+        with turn_at(section_id):
+            work_off(section_id)
+        finish_runs()
+
+
+def work_off(section_id: int) -> None:
     work, started = waiting().filter(section_id=section_id), time.monotonic()
-    if not work.exists():
+    if not work.update(attempts=F("attempts") + 1):
         return
-    work.update(attempts=F("attempts") + 1)
     version = input_version(section_id)
     try:
         if work.filter(attempts__gt=MOST_ATTEMPTS).exists():
@@ -104,6 +135,5 @@ def recompute_waiting(section_id: int) -> None:
     except (OperationalError, InterfaceError):
         raise  # The database is away. The work still waits, and is handed out again.
     except Exception as error:
-        logger.exception("Section %s could not be recomputed", section_id)
+        logger.exception("Section %s could not be recomputed", section_id, extra={"section_id": section_id})
         record_failure(section_id, f"{type(error).__name__}: {error}", version)
-    finish_runs()
