@@ -1,16 +1,14 @@
 """Settings, all from the environment. docs/configuration.md lists the variables."""
 
-from datetime import time
+from datetime import timedelta
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 from urllib.parse import urlsplit
 
-import environ
 from tzlocal import get_localzone_name
 
+from config import environment as env
 from config.home import home_folder, secret_key
-
-env = environ.Env()
 
 try:
     VERSION = version("borewatch")
@@ -21,21 +19,38 @@ HOME = home_folder()
 HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 MEDIA_ROOT = HOME / "files"
 
-SECRET_KEY = env.str("BOREWATCH_SECRET_KEY", "") or secret_key(HOME)
-DEBUG = env.bool("BOREWATCH_DEBUG", False)
-DEMO = env.bool("BOREWATCH_DEMO", False)
+SECRET_KEY = env.read("BOREWATCH_SECRET_KEY", str) or secret_key(HOME)
+DEBUG = env.read("BOREWATCH_DEBUG", env.flag, "false")
+DEMO = env.read("BOREWATCH_DEMO", env.flag, "false")
 
 # The address that users type. Messages link to it.
-SITE_URL = env.str("BOREWATCH_URL", "").rstrip("/")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("BOREWATCH_ALLOWED_HOSTS", default=[])]
-if SITE_URL:
-    _site = urlsplit(SITE_URL)
-    ALLOWED_HOSTS.append(_site.hostname or "")
+SITE_URL = env.read("BOREWATCH_URL", env.web_address)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.read("BOREWATCH_ALLOWED_HOSTS", env.words)]
+_site = urlsplit(SITE_URL)
+if _site.hostname:
+    ALLOWED_HOSTS.append(f"[{_site.hostname}]" if ":" in _site.hostname else _site.hostname)
     CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+# These would lock everyone out of a closed network that has no certificates.
+if _site.scheme == "https":
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _site.netloc
+    SECURE_REDIRECT_EXEMPT = [r"^healthz(/|$)"]
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXIES = env.read("BOREWATCH_PROXIES", env.count, "1" if _site.scheme == "https" else "0")
+
+# Ten thousand readings in one API call are about 4 MB. An upload's own, lower limit is the importer's.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
+MOST_UPLOAD_BYTES = 200 * 2**20
+API_CALLS_PER_MINUTE = env.read("BOREWATCH_API_CALLS_PER_MINUTE", env.count, "6000")
+# For `serve`. Django decides which of a proxy's headers to believe, so the server passes them on.
+WAITRESS = {"threads": 8, "max_request_body_size": MOST_UPLOAD_BYTES, "clear_untrusted_proxy_headers": False}
 
 DATABASES: dict[str, dict[str, Any]]
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
+if _database := env.read("DATABASE_URL", env.database_url):
+    _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
+    DATABASES = {"default": {**_database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "borewatch.sqlite3"}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -47,21 +62,25 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.str("REDIS_URL", "")
-NIGHTLY_AT = time.fromisoformat(env.str("BOREWATCH_NIGHTLY_AT", "02:00"))
+REDIS_URL = env.read("REDIS_URL", env.redis_url)
+NIGHTLY_AT = env.read("BOREWATCH_NIGHTLY_AT", env.clock_time, "02:00")
 # Work that was handed out this long ago, and is still not done, is handed out again.
-RESEND_AFTER_S = env.float("BOREWATCH_RESEND_AFTER_S", 120)
+RESEND_AFTER_S = env.read("BOREWATCH_RESEND_AFTER_S", env.positive, "120")
 
-EMAIL_CONFIGURED = bool(env.str("EMAIL_URL", ""))
-if EMAIL_CONFIGURED:
-    vars().update(env.email("EMAIL_URL"))
-EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("BOREWATCH_EMAIL_FROM", "borewatch@localhost")
+_email = env.read("EMAIL_URL", env.email_url)
+vars().update(_email)
+EMAIL_CONFIGURED = bool(_email)
+DEFAULT_FROM_EMAIL = env.read("BOREWATCH_EMAIL_FROM", str, "borewatch@localhost")
+TELEGRAM_URL = env.read("BOREWATCH_TELEGRAM_URL", env.web_address, "https://api.telegram.org")
+ALLOWED_NETWORKS = env.read("BOREWATCH_ALLOWED_NETWORKS", env.networks)
+SEND_TIMEOUT_S = env.read("BOREWATCH_SEND_TIMEOUT_S", env.positive, "20")
+RETRY_AFTER_S = env.read("BOREWATCH_RETRY_AFTER_S", env.positive, "15")
+ESCALATE_AFTER_H = env.read("BOREWATCH_ESCALATE_AFTER_H", env.count, "24")
 
-TIME_ZONE = env.str("BOREWATCH_TIME_ZONE", "") or get_localzone_name() or "UTC"
+TIME_ZONE = env.read("BOREWATCH_TIME_ZONE", env.zone_name, get_localzone_name() or "UTC")
 USE_TZ = True
-LANGUAGE_CODE = env.str("BOREWATCH_LANGUAGE", "en")
 LANGUAGES = [("en", "English"), ("ru", "Русский")]
+LANGUAGE_CODE = env.read("BOREWATCH_LANGUAGE", env.one_of(*dict(LANGUAGES)), "en")
 FORMAT_MODULE_PATH = "pipelines.formats"
 
 INSTALLED_APPS = [
@@ -72,6 +91,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "rest_framework",
     "django_filters",
     "drf_spectacular",
@@ -80,8 +100,10 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "pipelines.monitoring.requests.observe",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "pipelines.web.middleware.refuse_unfit_requests",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -89,6 +111,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "pipelines.web.middleware.content_security_policy",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -117,6 +140,15 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = ["pipelines.web.lockout.LockoutBackend"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+# Both together, so that nobody can lock out a colleague, or a whole office behind one address.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "pipelines.web.middleware.client_address"
+AXES_LOCKOUT_CALLABLE = "pipelines.web.lockout.locked_out"
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -124,6 +156,7 @@ REST_FRAMEWORK: dict[str, Any] = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["pipelines.api.access.RolePermissions"],
+    "DEFAULT_THROTTLE_CLASSES": ["pipelines.api.throttle.CallsPerMinute"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
@@ -143,10 +176,25 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
+_log_level = env.read("BOREWATCH_LOG_LEVEL", env.one_of("DEBUG", "INFO", "WARNING", "ERROR"), "WARNING")
+_log_format = env.read("BOREWATCH_LOG_FORMAT", env.one_of("text", "json"), "text")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("BOREWATCH_LOG_LEVEL", "WARNING")},
+    "formatters": {
+        "text": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "json": {"()": "pipelines.monitoring.logs.JsonFormatter"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format}},
+    "root": {"handlers": ["stderr"], "level": _log_level},
+    "loggers": {
+        # Without this, Django's own handlers would print each record a second time in debug mode.
+        "django": {"handlers": [], "level": _log_level},
+        # At INFO these announce every start, and every tick of the schedule.
+        **{
+            name: {"level": "WARNING"}
+            for name in ("axes", "celery.app.trace", "celery.beat", "celery.worker.strategy")
+            if _log_level == "INFO"
+        },
+    },
 }

@@ -7,9 +7,11 @@ import tempfile
 
 _home = tempfile.mkdtemp(prefix="borewatch-test-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
+for _name in list(os.environ):
+    if _name.startswith(("BOREWATCH_", "REDIS_URL", "EMAIL_URL")):
+        del os.environ[_name]
 os.environ.update(BOREWATCH_HOME=_home, BOREWATCH_TIME_ZONE="Europe/Minsk", OPENBLAS_NUM_THREADS="1")
-for _name in ("REDIS_URL", "EMAIL_URL", "BOREWATCH_URL", "BOREWATCH_LANGUAGE"):
-    os.environ.pop(_name, None)
+os.environ["BOREWATCH_TELEGRAM_URL"] = "http://127.0.0.1"  # internal, so refused before any connection
 
 from config.settings import *  # noqa: E402, F403
 from config.settings import DATABASES  # noqa: E402

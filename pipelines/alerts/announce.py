@@ -1,38 +1,88 @@
-"""Tells an alert's subscribers, each in their own language."""
+"""Tells an alert's subscribers and destinations, each in their own language."""
 
 from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
-from django.db.models import Q
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
-from pipelines.alerts.wording import alert_text, withdrawal_text
-from pipelines.delivery.outbox import language_of, post_email
-from pipelines.models.alerts import Alert, Subscription
+from pipelines.alerts.wording import alert_text, describe, letter, title, withdrawal_text
+from pipelines.delivery.outbox import draft, language_of, post
+from pipelines.models.alerts import Alert, AlertState, Subscription
+from pipelines.models.outbox import Destination, Escalation, Medium
 from pipelines.permissions import sees_plant
+from pipelines.recompute.queue import lock_sections
 
 
-def subscribers(alert: Alert) -> list[User]:
-    """One account for each address."""
-    wanted = Subscription.objects.filter(
-        Q(section=None) | Q(section=alert.section), kind__in=["", alert.kind]
-    )
-    users = User.objects.filter(pk__in=wanted.values("user_id")).exclude(email="").select_related("profile")
-    return list({user.email.lower(): user for user in users.order_by("pk") if sees_plant(user)}.values())
+def concerning(alert: Alert) -> Q:
+    return Q(Q(section=None) | Q(section=alert.section), kind__in=["", alert.kind])
 
 
-def tell_subscribers(alert: Alert, word: Callable[[Alert], tuple[str, str]]) -> None:
-    for user in subscribers(alert):
-        with translation.override(language_of(user)):
+def audience(alert: Alert, *, escalated: bool) -> list[tuple[str | Destination, str]]:
+    """Who is told, and in which language. An e-mail address is told once."""
+    wanted = Subscription.objects.filter(concerning(alert)).values("user_id")
+    users = User.objects.filter(pk__in=wanted).exclude(email="").select_related("profile").order_by("pk")
+    told: dict[object, tuple[str | Destination, str]] = {
+        user.email.lower(): (user.email, language_of(user)) for user in users if sees_plant(user)
+    }
+    for place in Destination.objects.filter(concerning(alert), enabled=True):
+        if escalated or not place.escalations_only:
+            key = place.address.lower() if place.channel == Medium.EMAIL else place.pk
+            told.setdefault(key, (place, place.language or settings.LANGUAGE_CODE))
+    return list(told.values())
+
+
+def alert_data(alert: Alert) -> dict[str, Any]:
+    return {
+        "id": alert.pk,
+        "section": alert.section.code,
+        "kind": alert.kind,
+        "lines": alert.lines,
+        "unit": alert.unit.code if alert.unit else None,
+        "raised_on": alert.raised_on.isoformat(),
+        "facts": alert.facts,
+    }
+
+
+def tell(alert: Alert, event_type: str, word: Callable[[Alert], tuple[str, str]], *, escalated: bool) -> None:
+    event = {"type": event_type, "data": alert_data(alert)}
+    for to, language in audience(alert, escalated=escalated):
+        with translation.override(language):
             subject, body = word(alert)
-        post_email(recipient=user.email, subject=subject, body=body, alert=alert)
+        post(draft(to, subject, body, event, alert=alert))
 
 
 def announce(alert: Alert) -> None:
     alert.announced_at = timezone.now()
     alert.save(update_fields=["announced_at"])
-    tell_subscribers(alert, alert_text)
+    tell(alert, "alert.raised", alert_text, escalated=False)
 
 
 def announce_withdrawal(alert: Alert) -> None:
-    tell_subscribers(alert, withdrawal_text)
+    escalated = alert.escalations.filter(announced_at=alert.announced_at).exists()
+    tell(alert, "alert.withdrawn", withdrawal_text, escalated=escalated)
+
+
+def escalation_text(alert: Alert) -> tuple[str, str]:
+    subject = _("Not acknowledged: %s") % title(alert)
+    news = _("Nobody has acknowledged this alert in %d h.") % settings.ESCALATE_AFTER_H
+    return f"[Borewatch] {subject}", letter(alert, f"{news}\n\n{describe(alert)}")
+
+
+def escalate_unanswered() -> None:
+    if not settings.ESCALATE_AFTER_H:
+        return
+    escalated = Escalation.objects.filter(alert=OuterRef("pk"), announced_at=OuterRef("announced_at"))
+    long_ago = timezone.now() - timedelta(hours=settings.ESCALATE_AFTER_H)
+    unanswered = Alert.objects.filter(~Exists(escalated), state=AlertState.OPEN, announced_at__lte=long_ago)
+    for alert_id, section_id in unanswered.values_list("pk", "section_id"):
+        with transaction.atomic():
+            lock_sections([section_id])  # against a second worker, and someone who is acknowledging it
+            if (alert := unanswered.filter(pk=alert_id).first()) and alert.announced_at:
+                Escalation.objects.create(alert=alert, announced_at=alert.announced_at)
+                tell(alert, "alert.escalated", escalation_text, escalated=True)

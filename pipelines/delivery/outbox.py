@@ -1,52 +1,49 @@
-"""A message is stored with the change that caused it, and marked sent only once it has gone."""
+"""A message is stored with the change that caused it, and stays due until it has gone."""
 
-import logging
-from datetime import timedelta
+from collections.abc import Mapping
 from typing import Any
 
 from django.conf import settings
-from django.core.mail import EmailMessage
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from pipelines.background.dispatch import send_on_commit
 from pipelines.models.alerts import Alert
-from pipelines.models.outbox import Message
-
-logger = logging.getLogger(__name__)
-
-# How long a sender has a message to itself. If it dies, another takes over after this.
-CLAIM = timedelta(minutes=2)
-LONGEST_WAIT = timedelta(hours=1)
+from pipelines.models.outbox import Destination, Medium, Message
 
 
 def language_of(user: Any) -> str:
     return getattr(getattr(user, "profile", None), "language", "") or settings.LANGUAGE_CODE
 
 
-def post_email(*, recipient: str, subject: str, body: str, alert: Alert | None = None) -> None:
-    one_line = " ".join(subject.split())
-    Message.objects.create(recipient=recipient, subject=one_line[:300], body=body, alert=alert)
+def draft(to: str | Destination, subject: str, body: str, event: Mapping[str, Any], **fields: Any) -> Message:
+    """`to` is a destination, or an e-mail address."""
+    message = Message(subject=" ".join(subject.split())[:300], body=body, **fields)
+    if isinstance(to, str):
+        message.recipient = to
+    else:
+        message.destination, message.channel, message.recipient = to, to.channel, to.shown_address[:254]
+        message.event = dict(event) if to.channel == Medium.WEBHOOK else {}
+    return message
+
+
+def post(message: Message) -> None:
+    message.save()
     send_on_commit("deliver_messages")
 
 
-def send_email(message: Message) -> None:
-    if not settings.EMAIL_CONFIGURED:
-        raise ConnectionError("No mail server is set: see EMAIL_URL.")
-    headers = {"Message-ID": f"<{message.uid}@borewatch>", "Auto-Submitted": "auto-generated"}
-    EmailMessage(message.subject, message.body, to=[message.recipient], headers=headers).send()
+def post_email(*, recipient: str, subject: str, body: str, alert: Alert | None = None) -> None:
+    post(draft(recipient, subject, body, {}, alert=alert))
 
 
-def send_due_messages() -> None:
-    for message in Message.objects.filter(next_attempt_at__lte=timezone.now()).order_by("id"):
-        row = Message.objects.filter(pk=message.pk)
-        unclaimed = row.filter(attempts=message.attempts, sent_at=None)
-        if not unclaimed.update(attempts=message.attempts + 1, next_attempt_at=timezone.now() + CLAIM):
-            continue
-        try:
-            send_email(message)
-        except (OSError, ValueError) as error:
-            logger.warning("Message %s was not sent: %s", message.uid, error)
-            wait = min(timedelta(seconds=15 * 2 ** min(message.attempts, 10)), LONGEST_WAIT)
-            row.update(error=str(error), next_attempt_at=timezone.now() + wait)
-        else:
-            row.update(error="", next_attempt_at=None, sent_at=timezone.now())
+def sendable() -> QuerySet[Message]:
+    """What is still to be sent, less the mail that waits for a mail server to be set."""
+    waiting = Message.objects.exclude(next_attempt_at=None)
+    return waiting if settings.EMAIL_CONFIGURED else waiting.exclude(channel=Medium.EMAIL)
+
+
+def send_again(messages: QuerySet[Message]) -> int:
+    """Make those that have not gone due at once, and count them."""
+    count = messages.filter(sent_at=None).update(next_attempt_at=timezone.now())
+    send_on_commit("deliver_messages")
+    return count

@@ -1,7 +1,13 @@
+from pipelines.alerts.announce import escalate_unanswered
 from pipelines.background.registry import job
-from pipelines.delivery.outbox import send_due_messages
+from pipelines.delivery.sending import send_due_messages
 
 
-@job(every_s=10)
+@job(every_s=3)
 def deliver_messages() -> None:
     send_due_messages()
+
+
+@job(every_s=60)
+def escalate_alerts() -> None:
+    escalate_unanswered()

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from pipelines.delivery.outbox import send_due_messages
+from pipelines.delivery.sending import send_due_messages
 from pipelines.management.base import DatabaseCommand, section_by_code
 from pipelines.models.runs import Outcome
 from pipelines.recompute.now import recompute_now

@@ -1,0 +1,1 @@
+"""Tells operations how the service is: readiness, metrics and logs."""
