@@ -6,11 +6,13 @@ The keys of each kind's `facts` are listed in docs/alerts.md. A figure that is u
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from math import isfinite
 
 import numpy as np
 
 from analytics.arrays import Floats, Mask
 from analytics.episodes import AlertKind, Episode
+from analytics.fouling.flags import latch
 from analytics.fouling.kinds import DATE_SLACK_DAYS, Kind
 from analytics.fouling.series import Ints, LineSeries, bounds, date_of, day_number
 from analytics.fouling.tracker import Track
@@ -27,10 +29,11 @@ def cleaning_episodes(section: Watch, lines: list[Watch], settings: Settings) ->
         named = [each.line for each in lines if each.due.held[first:stop].any()]
         facts = _drop_facts(worst, section, first, settings)
         yield _episode(AlertKind.CLEANING_DUE, section.day, first, stop, named, facts)
-    for first, stop in _stretches(np.any([each.soon for each in watches], axis=0) & ~due):
-        if first and due[first - 1] and not any(each.soon[first] > each.soon[first - 1] for each in watches):
-            continue  # a warning on one line that lay hidden behind the alert on another
-        nearest = min((each for each in watches if each.soon[first]), key=lambda each: each.ahead.due[first])
+    # A warning on one line waits behind an alert on another, and comes out only if it still has a date.
+    dated = [np.where(each.soon, each.ahead.due, np.nan) for each in watches]
+    soon = np.any([each.soon for each in watches], axis=0) & ~due
+    for first, stop in _stretches(latch(soon & np.isfinite(dated).any(axis=0), ~soon)):
+        nearest = watches[np.nanargmin([days[first] for days in dated])]
         facts = _drop_facts(nearest, section, first, settings)
         ahead = nearest.ahead
         for name, days in (
@@ -95,7 +98,7 @@ def _stretches(flag: Mask) -> list[list[int]]:
 
 
 def _figures(**figures: float) -> dict[str, float | str]:
-    return {name: round(float(value), 5) for name, value in figures.items() if np.isfinite(value)}
+    return {name: round(float(value), 5) for name, value in figures.items() if isfinite(value)}
 
 
 def _drop_facts(subject: Watch, section: Watch, index: int, settings: Settings) -> dict[str, float | str]:

@@ -114,7 +114,10 @@ def _capacity(section: Watch, exponent: Floats, settings: Settings) -> tuple[dic
     )
     error_pct = exponent * np.sqrt(estimate.level_var)
     flag = threshold_flag(estimate, loss_pct, expected_pct, error_pct, settings.capacity_threshold_pct)
-    note = first_reason((np.isfinite(loss_pct) & ~estimate.ever_cleaned, CapacityNote.SINCE_LOG_BEGAN))
+    note = first_reason(
+        (np.isfinite(loss_pct) & ~estimate.ever_cleaned, CapacityNote.SINCE_LOG_BEGAN),
+        (np.isnan(loss_pct) & np.isfinite(estimate.diameter_m), CapacityNote.NO_CLEAN_LEVEL),
+    )
     return {"capacity_loss_pct": loss_pct, "capacity_note": note}, flag.held
 
 

@@ -23,6 +23,7 @@ class ForecastReason(StrEnum):
 
 class CapacityNote(StrEnum):
     SINCE_LOG_BEGAN = "capacity_since_log_began"
+    NO_CLEAN_LEVEL = "capacity_no_clean_level"
 
 
 class SuspectReason(StrEnum):

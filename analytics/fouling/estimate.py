@@ -42,7 +42,7 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
     runs = [run for run in dict.fromkeys(track.run) if run]
     if not runs:
         unknown, never = np.full(days, np.nan), np.zeros(days, dtype=bool)
-        return Estimate(*[unknown] * 9, *[never] * 6, blind=line.blind)  # type: ignore[arg-type,misc]
+        return Estimate(*[unknown] * 9, *[never] * 6, blind=line.blind)  # type: ignore[misc]
     # A run that was replaced on the day it began was never shown, but may have been learned from.
     runs = list(dict.fromkeys([*runs, *(lesson.run for lesson in track.habits.lessons)]))
     states = fit_shapes(runs, track.habits.lessons)

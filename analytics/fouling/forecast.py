@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.arrays import Floats, Mask, first_reason, ratio
+from analytics.arrays import Floats, Mask, first_reason
 from analytics.fouling.codes import ForecastReason
 from analytics.fouling.estimate import Estimate
 from analytics.fouling.flags import Z_90, latch
@@ -45,14 +45,15 @@ def forecast(estimate: Estimate, room_pct: Floats, due: Mask, drop_reason: NDArr
         used = decay * np.maximum(at_todays_pace, 0)
         return np.asarray(-np.log1p(-np.where(used < 1, used, np.nan)) / decay)
 
-    likeliest = days(ratio(room_pct, pace))
+    straight = room_pct / np.where(growing, pace, np.nan)
+    likeliest = days(straight)
     reason = first_reason(
         (estimate.blind, ForecastReason.BLIND),
         (estimate.cleaning, ForecastReason.BEING_CLEANED),
         (due, ForecastReason.ALREADY_DUE),
         (~growing & (pace + pace_error < NEGLIGIBLE_PACE_PCT), ForecastReason.NOT_GROWING),
         (~growing, ForecastReason.PACE_UNCLEAR),
-        (ratio(room_pct, pace) > HORIZON_DAYS, ForecastReason.FAR_OFF),
+        (straight > HORIZON_DAYS, ForecastReason.FAR_OFF),
         (~(likeliest <= HORIZON_DAYS), ForecastReason.LEVELLING_OFF),
     )
     reason = np.where(np.isnan(room_pct), drop_reason, reason)

@@ -15,6 +15,7 @@ from scipy.signal import lfilter
 from analytics.arrays import Floats
 from analytics.fouling.habits import CLEAN_SPREAD_PCT
 from analytics.fouling.runs import ROW, USUAL_PACE_PCT, Lesson, Origin, Run
+from analytics.fouling.series import Ints
 
 # 1/τ of each shape. The last is straight too, but ignores the earlier runs: a cleaning may be partial.
 DECAY = np.array([0, 1 / 120, 1 / 50, 1 / 20, 0])[:, None]
@@ -48,7 +49,9 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
     counts = np.array([len(run.rows) for run in runs])
     starts = np.cumsum(counts) - counts
     offsets = dict(zip(runs, starts.tolist(), strict=True))
-    flat = np.fromiter(chain.from_iterable(chain.from_iterable(run.rows for run in runs)), float)
+    flat = np.fromiter(
+        chain.from_iterable(chain.from_iterable(run.rows for run in runs)), float, counts.sum() * len(ROW)
+    )
     rows = dict(zip(ROW, np.ascontiguousarray(flat.reshape(-1, len(ROW)).T), strict=True))
 
     def each_row(by_run: Floats) -> Floats:
@@ -110,7 +113,7 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
 
 
 def _priors(
-    runs: list[Run], rows: dict[str, Floats], starts: Floats, learned: list[Floats]
+    runs: list[Run], rows: dict[str, Floats], starts: Ints, learned: list[Floats]
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """For each shape and run: the level's mean and variance, then the pace's. The tracker's own stand in."""
     level, level_var, pace, pace_var = learned

@@ -4,7 +4,7 @@ Nothing here looks ahead, so each day's outcome is what could be known on that d
 """
 
 from dataclasses import dataclass, field
-from math import sqrt
+from math import isnan, sqrt
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Pending:
 
 @dataclass
 class Track:
-    """The lists `run` to `unconfirmed` have an element for each day."""
+    """The lists `run` and `readings` have an element for each day."""
 
     noise: Noise = field(default_factory=Noise)
     habits: Habits = field(default_factory=Habits)
@@ -78,7 +78,7 @@ class Tracker:
         for index, value in enumerate(self.values):
             if turning[index]:
                 self._turn(index)
-            if value == value:
+            if not isnan(value):
                 self._read(index, value)
             if self.pending:
                 track.unconfirmed.append(index)
@@ -90,8 +90,11 @@ class Tracker:
     def _turn(self, index: int) -> None:
         """A logged cleaning began or ended, or the line was rebuilt."""
         run = self.run
-        if self.pending:
-            self._learn(self.pending.run, self.pending.change.start)
+        if pending := self.pending:
+            self._learn(pending.run, pending.change.start)
+            # A step that has held for three days gets no more time to prove itself.
+            if pending.waited and run is pending.run and not self.line.rebuilt[index]:
+                self.events.record(pending.change, self.days[index])
         elif run:
             self._learn(run, self.days[index])
         self.pending, self.before_gap = None, None
@@ -100,7 +103,7 @@ class Tracker:
             self.run = self.events.step = self.events.before_cleaning = None
         elif self.line.cleaning[index]:
             day = self.days[index]
-            if run.readings >= LEAST_READINGS and run.origin is not Origin.CLEANING:
+            if run.readings >= LEAST_READINGS and run.origin is not Origin.CLEANING and not pending:
                 self.events.before_cleaning = (day, run.predict(day)[0])
             self._begin_cleaning(index, run, run.level)
         else:

@@ -18,6 +18,7 @@ LABELS = {
     CapacityNote.SINCE_LOG_BEGAN: _(
         "No cleaning is known yet, so this counts from the first readings. The whole loss may be greater."
     ),
+    CapacityNote.NO_CLEAN_LEVEL: _("The level after the last cleaning is not known yet."),
     SuspectReason.TOO_HIGH: _("Too high for the day's other readings and the days before."),
     SuspectReason.TOO_LOW: _("Too low for the day's other readings and the days before."),
     SuspectReason.FRICTION_ABOVE_TOTAL: _("The total head loss is less than the friction head within it."),

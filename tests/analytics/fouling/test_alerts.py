@@ -91,6 +91,14 @@ def test_a_line_cleaned_alone_starts_anew_while_the_other_stays_due():
     assert fouling.detected == fouling.steps == ()
 
 
+def test_the_second_line_gets_its_warning_once_the_first_is_cleaned():
+    log = section(110, noise=0, logged=[Cleaning(day(66), day(66), "1")]).log
+    fouling = assess(narrowed(log, 0.6, 0, 65, line="1"))
+    assert [(each.kind, each.lines) for each in fouling.episodes] == [
+        (kind, (line,)) for line in "12" for kind in (AlertKind.CLEANING_SOON, AlertKind.CLEANING_DUE)
+    ]
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_wax_gives_no_alert_and_no_date(seed):
     fouling = assess(section(700, NO_WAX, flaws=Flaws.rough(), seed=seed).log)
@@ -139,6 +147,12 @@ def test_with_pump_curves_the_capacity_loss_is_the_flow_that_was_really_lost():
 
     (clean_flow, _), (flow, days) = flow_and_days(0), flow_and_days(0.02)
     assert days["capacity_loss_pct"].iloc[-1] == pytest.approx(100 * (1 - flow / clean_flow), rel=0.05)
+
+
+def test_a_log_that_begins_during_a_cleaning_has_no_capacity_loss_until_it_ends():
+    days = by_day(assess(section(30, logged=[Cleaning(day(0), day(6))]).log).days)
+    assert days.loc[5, "capacity_note"] == CapacityNote.NO_CLEAN_LEVEL
+    assert days["capacity_loss_pct"].notna().tolist() == [False] * 7 + [True] * 23
 
 
 def test_capacity_alerts_only_where_it_is_switched_on():

@@ -120,6 +120,13 @@ def test_a_pig_that_sticks_during_a_logged_cleaning_is_a_step(earlier):
     assert fouling.detected == ()
 
 
+def test_a_step_just_before_a_cleaning_is_not_lost():
+    steps = (Step(day(97), day(139), drop_pct=3),)
+    fouling = assess(section(180, even_wax(0.01), logged=[Cleaning(day(100), day(102))], steps=steps).log)
+    assert [(step.start, step.end) for step in fouling.steps] == [(day(97), day(139))] * 2
+    assert fouling.detected == ()
+
+
 def test_a_step_ends_with_the_cleaning_that_removes_it():
     steps = (Step(day(60), day(101), drop_pct=2),)
     fouling = assess(section(200, even_wax(0.01), logged=[Cleaning(day(100), day(102))], steps=steps).log)
