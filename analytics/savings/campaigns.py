@@ -24,6 +24,7 @@ class Campaign:
     unfinished: bool = False
     end_forgotten: bool = False
     overlapped: bool = False
+    previous_start: int = 0
     run_start: int = 0  # the day after the previous cleaning
     last: int = 0  # the cycle's last day; before `start` where another cleaning takes all of its days
     closed: bool = False
@@ -81,6 +82,7 @@ def _bound_cycles(campaigns: list[Campaign], last_logged: int) -> None:
             continue
         campaign.last = following.start - 1
         campaign.closed = campaign.last <= last_logged
+        following.previous_start = max(campaign.start, 0)
         following.run_start = max(campaign.end + 1, 0)
         if following.start <= campaign.end:
             campaign.overlapped = following.overlapped = True

@@ -20,6 +20,7 @@ class SavingReason(StrEnum):
 class SavingWarning(StrEnum):
     UNFINISHED = "saving_cleaning_unfinished"
     OUT_OF_RANGE = "saving_outside_model"
+    BASE_EXTRAPOLATED = "saving_base_extrapolated"
     ABOVE_CEILING = "saving_above_ceiling"
     NO_CEILING = "saving_no_ceiling"
     INCLUDES_ZERO = "saving_includes_zero"

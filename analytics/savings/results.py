@@ -28,7 +28,7 @@ class Cycle:
     - `intervals`: the method's table, with a row for each `name`, "cleaning" and "after": `from`, `to`,
       `days` (T, in full days of pumping), `middle_day` (x), `base_m`, `trend_m`, and with a model
       `energy_kwh`, `elasticity`, `saving_pct`, `saved_kwh`.
-    - `beta_diameter`, `days` (T′ + T″), `kwh_per_day`.
+    - `beta_diameter`, `days` (T′ + T″), `kwh_per_day`. `outside_model`: the regressors out of its range.
     - `half_widths_kwh`: the parts of the 90 % interval, which add in squares: `model`, `trends`, `load`,
       `levelling`.
     - `comparison`: `before_after_kwh_per_day` and `before_after_kwh`, from `head_before_m`, `head_after_m`,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from analytics.arrays import Floats, Mask, ratio, sum_where
 from analytics.fouling import Fouling
+from analytics.fouling.tracker import DATE_SLACK_DAYS
 from analytics.hydraulics import lift_kwh, mass_t
 from analytics.inputs import PeriodKind, SectionLog, SectionSpec, Span
 from analytics.savings.codes import LeftOut
@@ -59,6 +60,7 @@ class Timeline:
     line_set: Codes
     step_set: Codes
     regime: Codes
+    step_began: Mask  # a step that has not lifted, and is no rise that an engineer dismissed
 
     def __len__(self) -> int:
         return len(self.dates)
@@ -122,6 +124,7 @@ def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
     line_set = _labels(running.T, len(dates))
     step_set = _labels((_covered(dates, [step]) for step in fouling.steps), len(dates))
     geometry = np.searchsorted(np.array(sorted(rebuilds), dtype="datetime64[D]"), dates, side="right")
+    standing = (step for step in fouling.steps if step.end is None and not _dismissed(step, log))
     return Timeline(
         spec=log.spec,
         first_day=dates[0].item(),
@@ -136,8 +139,14 @@ def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
         marked=np.logical_or.reduce(list(marks.values())),
         line_set=line_set,
         step_set=step_set,
+        step_began=_covered(dates, (Span(step.start, step.start) for step in standing)),
         regime=pd.factorize((geometry * len(dates) + step_set) * len(dates) + line_set)[0],
     )
+
+
+def _dismissed(step: Span, log: SectionLog) -> bool:
+    slack = timedelta(DATE_SLACK_DAYS)
+    return any(each.start - slack <= step.start <= (each.end or step.start) + slack for each in log.dismissed)
 
 
 def _friction_kwh(lines: dict[str, Floats], values: dict[str, Floats]) -> Floats:

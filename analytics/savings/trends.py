@@ -69,6 +69,9 @@ def fit_trends(timeline: Timeline, campaign: Campaign) -> Trends:
     """Raises NoFigure where the days around the cleaning do not show what it gained."""
     last = min(campaign.last, len(timeline) - 1)
     days = _comparable_days(timeline, campaign, last)
+    # The first cleaning after a pig sticks may free it, and that rise is no saving.
+    if timeline.step_began[campaign.previous_start : campaign.start].any():
+        raise NoFigure(SavingReason.NOT_COMPARABLE)
     days = days[max(int(np.searchsorted(days, campaign.start)) - DAYS_BEFORE, 0) :]
     window = slice(min(int(days[0]), campaign.start), last + 1)
     x = np.arange(window.start, window.stop) - campaign.start + 0.5

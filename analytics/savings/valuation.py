@@ -96,13 +96,15 @@ def value_periodic(timeline: Timeline, campaign: Campaign, gain: Gain, model: En
         saving.saved_kwh, errors, -beta * gain.pumping * (gain.trend_m - gain.base_m), gain.exposure
     )
 
-    means["diameter_m"] = [value for each in intervals for value in (each.base_m, each.trend_m)]
+    means["diameter_m"] = [each.trend_m for each in intervals]
     ranges = model.statistics["ranges"]
     outside = [
         name for name, (low, high) in ranges.items() if min(means[name]) < low or max(means[name]) > high
     ]
     valuation.working["outside_model"] = outside
     valuation.warn(SavingWarning.OUT_OF_RANGE, bool(outside))
+    narrowest_m = min(each.base_m for each in intervals)
+    valuation.warn(SavingWarning.BASE_EXTRAPOLATED, narrowest_m < ranges["diameter_m"][0])
     valuation.warn(
         SavingWarning.ABOVE_CEILING, ceiling_kwh is not None and saving.saved_kwh > max(ceiling_kwh, 0)
     )

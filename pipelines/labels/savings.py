@@ -32,6 +32,7 @@ LABELS = {
     SavingReason.NO_PERIODIC_CYCLES: _("no periodic cycle with a saving closed in the 365 days before"),
     SavingWarning.UNFINISHED: _("the cleaning has no end yet"),
     SavingWarning.OUT_OF_RANGE: _("the cycle lies outside its energy model's range"),
+    SavingWarning.BASE_EXTRAPOLATED: _("the diameter without cleaning lies below the energy model's range"),
     SavingWarning.ABOVE_CEILING: _("the saving is above its hydraulic ceiling"),
     SavingWarning.NO_CEILING: _("the readings give no hydraulic ceiling"),
     SavingWarning.INCLUDES_ZERO: _("the interval includes zero, so no saving is proven"),
