@@ -25,19 +25,24 @@ PLAIN_FIELDS = {
 
 @cache
 def shape_of(result: type) -> Any:
-    """A serializer of a dataclass, which puts its `reason` and `warnings` into words."""
+    """A serializer of a dataclass, which puts its reasons and `warnings` into words."""
     hints = get_type_hints(result)
     fields = {field.name: _field(field.name, hints[field.name]) for field in dataclasses.fields(result)}
     return type(f"{result.__name__}ResultSerializer", (serializers.Serializer,), fields)
 
 
 def _field(name: str, hint: Any) -> Any:
-    if name == "reason":
+    if name.endswith("reason"):
         return Reason(allow_null=True)
     if name == "warnings":
         return serializers.ListField(child=Reason())
     if get_origin(hint) is tuple:
-        return shape_of(get_args(hint)[0])(many=True)
+        item = get_args(hint)[0]
+        return (
+            serializers.ListField(child=_field("", item))
+            if item in PLAIN_FIELDS
+            else shape_of(item)(many=True)
+        )
     optional = isinstance(hint, UnionType)
     kind = next(each for each in get_args(hint) if each is not NoneType) if optional else hint
     return (PLAIN_FIELDS.get(kind) or shape_of(kind))(allow_null=optional)

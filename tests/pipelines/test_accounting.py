@@ -1,5 +1,6 @@
 import io
 from datetime import date
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ from analytics.fouling import assess_fouling
 from analytics.savings import value_cleanings
 from analytics.savings.codes import SavingReason, TotalReason, WaitingReason
 from analytics.savings.totals import Ledger, add_up
+from analytics.simulator import Scenario, Wax, simulate
 from pipelines import accounting
 from pipelines.exports.formats import WRITERS
 from pipelines.exports.table import Selection, all_tables
@@ -18,10 +20,29 @@ from pipelines.models.days import SectionDay
 from pipelines.models.rates import Rate
 from pipelines.models.savings import EnergyModel, Saving
 from pipelines.recompute.load import load_log
-from tests.pipelines.saving_sections import add_simulated, recompute, simulation
+from pipelines.recompute.now import recompute_now
+from tests.simulated import add_log
 from tests.support import add
 
 SUMMER = (date(2022, 6, 1), date(2022, 8, 31))
+
+
+@cache
+def simulation(seed, code="A"):
+    wax = Wax(pct_per_day=0.05)
+    return simulate(
+        Scenario(seed, code, end=date(2022, 12, 31), diameters_m=(0.8,), wax=wax, energy_by_unit=False)
+    )
+
+
+def recompute(section):
+    assert [each.error for each in recompute_now([section]).sections.all()] == [""]
+
+
+def add_simulated(code, seed):
+    section = add_log(simulation(seed, code).log)
+    recompute(section)
+    return section
 
 
 @pytest.fixture
@@ -83,6 +104,46 @@ def test_a_changed_kind_flows_through_and_other_cycles_keep_their_rows(section):
     assert list(Saving.objects.values("id", "saved_kwh", "model_id"))[:-1] == before[:-1]
     assert (Saving.objects.last().saved_kwh, Saving.objects.last().reason) == (0, SavingReason.NOT_CREDITED)
     assert accounting.total().saved_kwh == pytest.approx(sum(row["saved_kwh"] for row in before[:-1]))
+
+
+def test_results_that_were_lost_are_stored_again(section):
+    before = exported("savings"), exported("models")
+    recompute(section)
+    EnergyModel.objects.first().delete()
+    Saving.objects.all()[1].delete()
+
+    recompute(section)
+
+    assert exported("savings").equals(before[0])
+    assert exported("models").equals(before[1])
+
+
+def test_rest_gives_the_exports_figures_by_the_same_names(section, sign_in):
+    add(Rate(kind="tariff", valid_from=date(2022, 1, 1), value=0.2))
+    client, summer = sign_in("viewer"), {"from": SUMMER[0], "to": SUMMER[1]}
+
+    def get(name, **query):
+        return client.get(f"/api/v1/{name}/", query).json()
+
+    for name, shared_columns in (("savings", 10), ("models", 10), ("saving-days", 2)):
+        table = exported(name).iloc[:3, :shared_columns]
+        served = pd.DataFrame(get(name, section="A")["results"])
+        pd.testing.assert_frame_equal(served[table.columns][:3], table, check_dtype=False)
+    assert get("savings", closed="false")["results"][0]["working"]["intervals"][0]["name"] == "cleaning"
+    total, expected = get("saving-totals", **summer), accounting.total(*SUMMER)
+    assert total["money"] == total["sections"][0]["money"] == expected.money
+    assert (total["fuel_factors"], total["co2_reason"]) == ([0.28], "no emission factor covers these days")
+    last_day = get("accumulated-savings", **summer)[-1]
+    assert (last_day["date"], last_day["co2_t"]) == ("2022-08-31", None)
+    assert last_day["saved_high_kwh"] == pytest.approx(expected.saved_high_kwh)
+    assert get("cost-of-waiting", section="A")[0]["interval_reason"] == "the cost of a cleaning is not known"
+
+
+@pytest.mark.parametrize(
+    "query", [{"section": "nowhere"}, {"from": "2022-02-30"}, {"from": "2022-02-02", "to": "2022-02-01"}]
+)
+def test_rest_refuses_a_bad_period_or_section(sign_in, query):
+    assert sign_in("viewer").get("/api/v1/saving-totals/", query).status_code == 400
 
 
 def test_a_stored_model_predicts_the_days_that_it_was_fitted_to(section):
