@@ -5,7 +5,7 @@ from datetime import date
 from django.contrib.auth.decorators import permission_required
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import path
 
 from analytics.savings.totals import accumulate, add_up
@@ -31,7 +31,10 @@ ROWS_PER_PAGE = 25
 @permission_required(VIEW, raise_exception=True)
 def diameter(request: HttpRequest, code: str) -> HttpResponse:
     section = section_or_404(code)
-    line = get_object_or_404(section.lines, code=request.GET["line"]) if "line" in request.GET else None
+    wanted = request.GET.get("line")
+    line = next((each for each in section.lines.all() if each.code == wanted), None)
+    if wanted and not line:
+        raise Http404
     alerts = list(section.alerts.filter(state__in=ACTIVE_STATES).select_related("unit"))
     standing = Standing(section, [alert.kind for alert in alerts])
     figures = standing.figures.get("lines", {}).get(line.code, {}) if line else standing.figures
@@ -81,7 +84,7 @@ def energy_model(request: HttpRequest, code: str) -> HttpResponse:
     """The nightly model, or with `?to=DATE` the one that ends on that day."""
     section = section_or_404(code)
     models = list(EnergyModel.objects.filter(section=section).defer("statistics").reverse())
-    wanted = request.GET.get("to")
+    wanted = request.GET.get("to") or None
     model = next((each for each in models if wanted in (None, each.last_day.isoformat())), None)
     if wanted and not model:
         raise Http404
