@@ -13,6 +13,18 @@ const overflow = new ResizeObserver((entries) => {
 });
 document.querySelectorAll(".table-wrap").forEach((wrap) => overflow.observe(wrap));
 
+// On a phone, a stacked table's row is a block, and each cell needs its column's heading.
+for (const table of document.querySelectorAll("table.stacked")) {
+  const headings = [...table.tHead.rows[0].cells].map((cell) =>
+    [...cell.childNodes].map((node) => (node.nodeName === "SMALL" ? "" : node.textContent)).join("").trim(),
+  );
+  for (const cell of table.querySelectorAll("td:not(.wide)")) {
+    const heading = headings[cell.cellIndex];
+    const isSymbol = table.tHead.rows[0].cells[cell.cellIndex].matches(".symbol");
+    cell.dataset.label = isSymbol ? heading : heading.charAt(0).toUpperCase() + heading.slice(1);
+  }
+}
+
 for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
   const strip = tab.parentElement;
   strip.scrollLeft = tab.offsetLeft - (strip.clientWidth - tab.offsetWidth) / 2;

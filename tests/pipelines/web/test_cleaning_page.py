@@ -51,9 +51,8 @@ def test_an_auditor_can_follow_every_sum_with_a_calculator(sign_in, every_kind):
         sums = SUM.findall(response.text)
         assert len(sums) >= least_sums
         for question, answer in sums:
-            assert calculate(question) == pytest.approx(calculate(answer), rel=5e-4, abs=2e-4) or (
-                abs(calculate(question) - calculate(answer)) < 100 < abs(calculate(answer))
-            ), question
+            last_digit = 10 ** -len(answer.partition(".")[2])
+            assert calculate(question) == pytest.approx(calculate(answer), rel=5e-4, abs=5 * last_digit)
         assert number_after("Electricity saved", words(response)) in [calculate(answer) for _, answer in sums]
 
     text = words(page_of(client, 320))
