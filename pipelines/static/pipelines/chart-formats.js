@@ -1,7 +1,6 @@
 // Numbers and dates as the server writes them. A day is a count of days since 1970.
 
 export const DAY_MS = 86400000;
-const russian = document.documentElement.lang === "ru";
 const locale = document.documentElement.lang;
 const numberFormats = [];
 
@@ -17,10 +16,14 @@ export function number(value, decimals) {
 const monthFormat = new Intl.DateTimeFormat(locale, { month: "short", timeZone: "UTC" });
 const month = (date) => monthFormat.format(date).replace(".", "");
 
+const dayFormat = new Intl.DateTimeFormat(locale, { day: "numeric", month: "short", timeZone: "UTC" });
+const dayAndMonth = (date) =>
+  locale === "en" ? `${date.getUTCDate()} ${month(date)}` : dayFormat.format(date).replace(".", "");
+
 export function day(days) {
   const date = new Date(days * DAY_MS);
-  if (russian) return date.toLocaleDateString(locale, { timeZone: "UTC" });
-  return `${date.getUTCDate()} ${month(date)} ${date.getUTCFullYear()}`;
+  if (locale !== "en") return date.toLocaleDateString(locale, { timeZone: "UTC" });
+  return `${dayAndMonth(date)} ${date.getUTCFullYear()}`;
 }
 
 export function numberTicks(ticks, step) {
@@ -53,7 +56,7 @@ export function dayTicks(ticks) {
   return dates.map((date, index) => {
     const year = date.getUTCFullYear();
     if (yearly) return `${year}`;
-    const label = monthly ? month(date) : `${date.getUTCDate()} ${month(date)}`;
+    const label = monthly ? month(date) : dayAndMonth(date);
     return dates[index - 1]?.getUTCFullYear() === year ? label : `${label}\n${year}`;
   });
 }

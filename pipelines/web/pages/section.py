@@ -25,7 +25,7 @@ from pipelines.web.monitor.suspects import suspects_of, with_logged_values
 from pipelines.web.sections import section_or_404
 
 RECENT_ROWS = 6
-ROWS_PER_PAGE = 25
+ROWS_PER_PAGE = 15
 
 
 @permission_required(VIEW, raise_exception=True)

@@ -4,7 +4,7 @@ import pytest
 from django.db.models import F
 from django.utils import timezone
 
-from analytics.simulator import Additive, Pigging
+from analytics.simulator import Additive, Pigging, Wax
 from pipelines.models.plant import Section
 from pipelines.models.runs import Run, SectionState
 from pipelines.recompute.now import recompute_now
@@ -60,8 +60,9 @@ def test_the_most_urgent_section_comes_first_at_no_extra_queries(sign_in):
     client = sign_in("viewer")
     stored(simulated("A-CLEAN", pigging=Pigging(final_drop_pct=1.0)))
     queries = query_count(client, "/")
-    stored(simulated("B-BLIND", days=30, additives=(Additive(days_ago(5), None),)))
-    stored(simulated("C-DUE", days=60, pigging=Pigging(at_drop_pct=None)))
+    blind, never = (Additive(days_ago(5), None),), Pigging(at_drop_pct=None)
+    stored(simulated("B-BLIND", days=30, additives=blind, wax=Wax(pct_per_day=0), pigging=never))
+    stored(simulated("C-DUE", days=90, pigging=never))
 
     text = words(client.get("/"))
     assert text.index("C-DUE Cleaning is due") < text.index("B-BLIND Alert is blind") < text.index("A-CLEAN")
