@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from pipelines.frames import read_numbers
 from pipelines.models.days import SectionDay
 from pipelines.models.savings import Saving, SavingDay
-from pipelines.web.charts import Band, Chart, Curve, Points, Spans
+from pipelines.web.charts import Band, Chart, Curve, Layer, Points, Spans
 from pipelines.web.monitor.sawtooth import MM_PER_M
 
 DAYS_SHOWN_BEFORE = 30
@@ -50,7 +50,7 @@ def cycle_chart(saving: Saving) -> Chart | None:
     # A day is drawn at its noon, half a day after the midnight from which the trends count.
     before_m = before["start_m"] + before["slope_m_per_day"] * (offsets + 0.5) if before else offsets
     cleaning = working["intervals"][0]
-    layers = [
+    layers: list[Layer] = [
         Points(
             _("Day's reading"),
             np.where(left_out, np.nan, daily_mm),

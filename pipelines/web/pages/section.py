@@ -1,6 +1,7 @@
 """A section's diameter, savings and energy model."""
 
 from datetime import date
+from typing import Any
 
 from django.contrib.auth.decorators import permission_required
 from django.core.paginator import Paginator
@@ -88,7 +89,7 @@ def energy_model(request: HttpRequest, code: str) -> HttpResponse:
     model = next((each for each in models if wanted in (None, each.last_day.isoformat())), None)
     if wanted and not model:
         raise Http404
-    context = {"section": section, "model": model}
+    context: dict[str, Any] = {"section": section, "model": model}
     if model:
         context |= {
             "statistics": model.statistics,

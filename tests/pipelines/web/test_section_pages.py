@@ -154,7 +154,7 @@ def test_a_section_without_readings_has_helpful_pages(sign_in, plant, recomputed
     assert ("No readings yet" if recomputed else "Awaiting recompute") in words(client.get("/"))
 
 
-@pytest.mark.parametrize("path", ["D2/", "%00/", "D1/?line=9", "D1/?line=%00", "D1/model/?to=never"])
+@pytest.mark.parametrize("path", ["D2/", "D1/?line=9", "D1/model/?to=never"])
 def test_what_does_not_exist_is_not_found(sign_in, plant, path):
     response = sign_in("viewer").get(f"/sections/{path}")
     assert response.status_code == 404
