@@ -41,6 +41,7 @@ class Choices:
     decimal: str = ""
     encoding: str = ""
     replace: bool = False
+    remember: bool = False  # the choices for columns, once they are imported
     skip_sheets: tuple[str, ...] = ()
     columns: dict[str, ColumnChoice] = field(default_factory=dict)  # by heading
 

@@ -19,13 +19,18 @@ class Place:
     column: str = ""
 
     def __str__(self) -> str:
-        parts = [
-            self.file,
-            self.sheet and _("sheet “%(name)s”") % {"name": self.sheet},
-            self.row and _("row %(number)d") % {"number": self.row},
-            self.column and _("column “%(name)s”") % {"name": self.column},
-        ]
-        return ", ".join(part for part in parts if part)
+        return ", ".join(filter(None, (self.sheet_in_file, self.in_sheet)))
+
+    @property
+    def sheet_in_file(self) -> str:
+        return ", ".join(
+            filter(None, (self.file, self.sheet and _("sheet “%(name)s”") % {"name": self.sheet}))
+        )
+
+    @property
+    def in_sheet(self) -> str:
+        row = _("row %(number)d") % {"number": self.row} if self.row else ""
+        return ", ".join(filter(None, (row, self.column and _("column “%(name)s”") % {"name": self.column})))
 
 
 @dataclass(frozen=True)

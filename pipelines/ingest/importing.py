@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Content, Source, open_source
+from pipelines.ingest.files.sheets import SheetBuilder
 from pipelines.ingest.findings import Findings, Place, Unreadable, listed, quoted
 from pipelines.ingest.gathering import Gathered, capped
 from pipelines.ingest.limits import COMMAND_LIMITS, Limits
@@ -38,7 +39,6 @@ ROWS_AT_A_TIME = 50_000
 class Request:
     sources: list[Source]
     choices: Choices = field(default_factory=Choices)
-    channel: Channel = Channel.FILE
     user: object = None
     rights: Rights = field(default_factory=Rights)
     limits: Limits = COMMAND_LIMITS
@@ -51,7 +51,7 @@ def run_import(request: Request, accept: Callable[[Outcome, Changes], bool]) -> 
     findings, outcome = Findings(), Outcome()
     contents = _open_all(request, findings, outcome)
     reason = ", ".join(source.name for source in request.sources)
-    with change_set(channel=request.channel, user=request.user, reason=reason) as changes:
+    with change_set(channel=Channel.FILE, user=request.user, reason=reason) as changes:
         writer = Writer(changes, request.rights, request.choices.replace, findings, outcome)
         for content in contents:
             if content.plant is not None:
@@ -75,15 +75,10 @@ def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Co
     contents = []
     choices = request.choices
     request.progress.begin(Stage.READING, _expected_rows(request.sources))
+    builder = SheetBuilder(request.limits, request.progress.advance)
     for source in request.sources:
         try:
-            content = open_source(
-                source,
-                encoding=choices.encoding,
-                limits=request.limits,
-                findings=findings,
-                on_rows=request.progress.advance,
-            )
+            content = open_source(source, choices.encoding, builder, findings)
         except Unreadable as error:
             findings.refuse(Place(source.name), str(error))
             continue

@@ -1,4 +1,4 @@
-"""How much one file may hold. 100 sections over 10 years are some 3 million rows and 150 MB of CSV."""
+"""How much an import may hold. 100 sections over 10 years are some 3 million rows and 150 MB of CSV."""
 
 from dataclasses import dataclass
 

@@ -6,6 +6,8 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.ingest.findings import Finding, Place
+from pipelines.ingest.words.meanings import MEANINGS
+from pipelines.ingest.words.units import UNITS
 from pipelines.writes.problems import Counts
 
 SUBJECT_NAMES = {
@@ -33,6 +35,14 @@ class ColumnReading:
     read_as: str  # the example in our unit
     is_chosen: bool
 
+    @property
+    def meaning_in_words(self) -> str:
+        return str(MEANINGS[self.meaning].label) if self.meaning else ""
+
+    @property
+    def unit_in_words(self) -> str:
+        return str(UNITS.get(self.unit, ""))
+
 
 @dataclass
 class Layout:
@@ -47,14 +57,23 @@ class Layout:
 class Outcome:
     problems: list[Finding] = field(default_factory=list)
     notices: list[Finding] = field(default_factory=list)
+    replacements: list[Finding] = field(default_factory=list)  # the first of the stored readings that change
     counts: dict[str, Tally] = field(default_factory=dict)  # by the keys of SUBJECT_NAMES
     layouts: list[Layout] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     needs_replace: bool = False
 
     @property
+    def additions(self) -> int:
+        return sum(tally.new for tally in self.counts.values())
+
+    @property
+    def corrections(self) -> int:
+        return sum(tally.changed for tally in self.counts.values())
+
+    @property
     def changes_anything(self) -> bool:
-        return any(tally.new or tally.changed for tally in self.counts.values())
+        return bool(self.additions or self.corrections)
 
     @property
     def named_counts(self) -> list[tuple[Any, Tally]]:
@@ -73,6 +92,7 @@ class Outcome:
         return cls(
             findings("problems"),
             findings("notices"),
+            findings("replacements"),
             {subject: Tally(**tally) for subject, tally in data.get("counts", {}).items()},
             [
                 Layout(

@@ -1,13 +1,17 @@
 """Keeps an import's files and its choices."""
 
 import hashlib
+import io
 import zlib
 from dataclasses import asdict
+
+from django.http import FileResponse
 
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Source
 from pipelines.ingest.importing import Request, run_import
 from pipelines.ingest.outcome import Outcome
+from pipelines.models.history import Channel
 from pipelines.models.imports import ColumnMapping, Import, ImportState, SourceFile
 from pipelines.writes.history import Changes, author_name
 
@@ -21,6 +25,14 @@ def keep_files(record: Import, sources: list[Source]) -> None:
             sha256=hashlib.sha256(source.data).hexdigest(),
             packed=zlib.compress(source.data, 1),
         )
+
+
+def download(file: SourceFile) -> FileResponse:
+    """Never shown in the browser, whatever the file's name says that it is."""
+    content = io.BytesIO(file.content())
+    return FileResponse(
+        content, as_attachment=True, filename=file.name, content_type="application/octet-stream"
+    )
 
 
 def remember_choices(choices: Choices, outcome: Outcome, author: str) -> None:
@@ -37,9 +49,7 @@ def remember_choices(choices: Choices, outcome: Outcome, author: str) -> None:
                 ColumnMapping.objects.filter(**identity).delete()
 
 
-def import_now(
-    request: Request, *, dry_run: bool = False, remember: bool = False
-) -> tuple[Outcome, Import | None]:
+def import_now(request: Request, *, dry_run: bool = False) -> tuple[Outcome, Import | None]:
     """Import without a preview. Files that are refused or change nothing leave no record."""
     records = []
 
@@ -47,12 +57,12 @@ def import_now(
         if dry_run:
             return False
         author = author_name(request.user)
-        if remember:
+        if request.choices.remember:
             remember_choices(request.choices, outcome, author)
         if outcome.changes_anything:
             record = Import.objects.create(
                 author=author,
-                channel=request.channel,
+                channel=Channel.COMMAND,
                 state=ImportState.STORED,
                 choices=asdict(request.choices),
                 outcome=outcome.as_json(),

@@ -1,6 +1,6 @@
 """Hands what was read to the write path, and collects what that says."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,9 +16,10 @@ from pipelines.writes.cleanings import load_cleanings
 from pipelines.writes.history import Changes
 from pipelines.writes.plant import load_plant
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
-from pipelines.writes.readings import ENERGY, LINES, ReadingPlan, plan_readings
+from pipelines.writes.readings import ENERGY, LINES, ReadingPlan, plan_readings, same, shown
 
 NEEDED_BY_LINES = (FLOW, DENSITY, VISCOSITY, "friction_head_m")
+MOST_REPLACEMENTS_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ class Writer:
             if not (table is LINES and self._lacks_columns(rows, frame, plan)):
                 notices = (notice for notice in plan.notices if notice.row is not None)
                 self.findings.notices |= dict.fromkeys(rows.located(notices))
+            if self.replace:
+                self.outcome.replacements += rows.located(_replacements(plan))
             self._count(subject, plan.counts, frame["date"], frame["section"])
 
     def _lacks_columns(self, rows: Gathered, frame: pd.DataFrame, plan: ReadingPlan) -> bool:
@@ -130,3 +133,11 @@ class Writer:
             ends += filter(None, (tally.first_date, tally.last_date))
             tally.first_date, tally.last_date = min(ends), max(ends)
             tally.sections = sorted({*tally.sections, *pd.unique(sections)})
+
+
+def _replacements(plan: ReadingPlan) -> Iterator[Problem]:
+    for label in plan.changed.index[:MOST_REPLACEMENTS_SHOWN]:
+        for name in plan.table.values:
+            before, after = plan.before[name][label], plan.changed[name][label]
+            if not same(before, after):
+                yield Problem(f"{shown(before) or '–'} → {shown(after) or '–'}", label, name)

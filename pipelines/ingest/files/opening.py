@@ -3,7 +3,6 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +13,7 @@ from pipelines.ingest.files.sheets import Sheet, SheetBuilder
 from pipelines.ingest.files.text import read_delimited, read_json
 from pipelines.ingest.files.workbooks import read_workbook
 from pipelines.ingest.findings import Findings, Place, Unreadable
-from pipelines.ingest.limits import MB, Limits
+from pipelines.ingest.limits import MB
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 OTHER_SIGNATURES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"SQLite")
@@ -41,13 +40,11 @@ class Content:
     sheets: list[Sheet] = field(default_factory=list)
 
 
-def open_source(
-    source: Source, *, encoding: str, limits: Limits, findings: Findings, on_rows: Callable[[int], None]
-) -> Content:
+def open_source(source: Source, encoding: str, builder: SheetBuilder, findings: Findings) -> Content:
     """Raises Unreadable."""
     name, data = source.name, source.data
-    limits.check_size(len(data))
-    builder = SheetBuilder(name, limits, on_rows)
+    builder.limits.check_size(len(data))
+    builder.file = name
     if data.startswith(WORKBOOK_SIGNATURES):
         return Content(name, sheets=read_workbook(data, builder, findings))
     head = ""

@@ -77,11 +77,11 @@ def column_letters(index: int) -> str:
 
 @dataclass
 class SheetBuilder:
-    """Builds the sheets of one file, and holds them to the limits together."""
+    """Builds the sheets of one import, and holds them to the limits together."""
 
-    file: str
     limits: Limits
     on_rows: Callable[[int], None]
+    file: str = ""  # the one being read
     rows_taken: int = 0
     cells_taken: int = 0
 
@@ -110,7 +110,7 @@ class SheetBuilder:
 
     def _check(self, rows: int, cells: int) -> None:
         if rows > self.limits.rows or cells > self.limits.cells:
-            message = _("The file has more than %(rows)d rows or %(cells)d cells. Split it.")
+            message = _("An import takes up to %(rows)d rows and %(cells)d cells. Split it.")
             raise Unreadable(message % {"rows": self.limits.rows, "cells": self.limits.cells})
 
 

@@ -13,7 +13,7 @@ from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
 from pipelines.ingest.tables.header import Stack
 from pipelines.ingest.words.dates import SERIALS
-from pipelines.ingest.words.headings import Heading, looks_like_code
+from pipelines.ingest.words.headings import Heading, looks_like_code, unit_in
 from pipelines.ingest.words.meanings import CLEANING_MEANINGS, ENERGY, FLOW, IGNORE, MEANINGS, MEASURES
 from pipelines.ingest.words.units import UNITS, Unit
 
@@ -134,6 +134,8 @@ def _apply_choice(column: Column, remembered: dict[str, ColumnChoice], context: 
     column.meaning = choice.meaning or column.meaning
     if choice.unit:
         column.unit = UNITS[choice.unit]
+    elif column.meaning and not column.unit:
+        column.unit = unit_in(column.stack.cells, column.meaning)
     if column.meaning and not MEANINGS[column.meaning].dimensions:
         column.unit = None
 

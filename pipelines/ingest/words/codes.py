@@ -14,7 +14,7 @@ WHOLE = re.compile(
     r"( (по участку|за сутки|нитки|lines|total|section))?:?|\w{1,3}( ?\+ ?\w{1,3})+"
 )
 GUARDED = re.compile(r"'(?=[' ]*[=+\-@\t\r])")  # `export` writes an apostrophe before a would-be formula
-NAMED_LINE = re.compile(r"(?:нитка|линия|line|l|н) (\w+)|(\w+)(?: я| ая| st| nd| rd)? (?:нитка|линия|line)")
+NAMED_LINE = re.compile(r"(?:нитка|линия|line|l|н) (.+)|(\w+)(?: я| ая| st| nd| rd)? (?:нитка|линия|line)")
 NAMED_UNIT = re.compile(r"(?:насосный )?(?:агрегат|насос|на|мна|pump unit|unit|pump) (.+)")
 
 

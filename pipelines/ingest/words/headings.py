@@ -97,10 +97,7 @@ class HeadingReader:
 
     def _understood(self, cells: list[str], may_be_bare_unit: bool) -> Heading | None:
         text, at_temperature = AT_TEMPERATURE.subn(",", ",".join(cells))
-        power = 0
-        if found := POWER_OF_TEN.search(text):
-            power = int(unicodedata.normalize("NFKC", found[found.lastindex or 0]))
-            text = f"{text[: found.start()]},{text[found.end() :]}"
+        text, power = _without_power(text)
         parts = tokens(text)
         heading = _parse(parts, power, may_be_bare_unit)
         for rest, named in () if heading else self._with_a_code_cut_out(parts):
@@ -208,6 +205,21 @@ def _needs_no_unit_to_tell(meaning: str, ideas: set[str]) -> bool:
     if meaning.endswith(("_m", "_mpa")):
         return bool(ideas & {"head", "pressure"})
     return True
+
+
+def unit_in(cells: list[str], meaning: str) -> Unit | None:
+    """The unit in a heading that was not understood, once the user has said what it means."""
+    text, power = _without_power(",".join(cells))
+    parts = tokens(text)
+    units = (unit_spelled("".join(parts[start:end]).lower(), power) for start, end in _spans(parts))
+    return next((unit for unit in units if unit in MEANINGS[meaning].units), None)
+
+
+def _without_power(text: str) -> tuple[str, int]:
+    if not (found := POWER_OF_TEN.search(text)):
+        return text, 0
+    power = int(unicodedata.normalize("NFKC", found[found.lastindex or 0]))
+    return f"{text[: found.start()]},{text[found.end() :]}", power
 
 
 def looks_like_code(text: str) -> bool:

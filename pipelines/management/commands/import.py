@@ -80,16 +80,20 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         choices = Choices(
-            **{key: options[key] for key in ("section", "line", "dates", "decimal", "encoding", "replace")},
+            **{key: options[key] for key in ("section", "line", "dates", "decimal", "encoding")},
+            replace=options["replace"],
+            remember=options["remember"],
             skip_sheets=tuple(options["skip_sheet"]),
             columns=dict(options["column"]),
         )
         progress = Bar(is_silent=not self.verbosity)
         with progress.bar:
             request = Request([read_source(path) for path in options["files"]], choices, progress=progress)
-            outcome, record = import_now(request, dry_run=options["dry_run"], remember=options["remember"])
+            outcome, record = import_now(request, dry_run=options["dry_run"])
         if self.verbosity > 1 or (self.verbosity and options["dry_run"]):
             self.show_columns(outcome)
+        for replacement in outcome.replacements if self.verbosity else ():
+            self.say(str(replacement))
         for notice in outcome.notices:
             self.stderr.write(f"Note: {notice}", style_func=str)
         if outcome.problems:

@@ -1,0 +1,170 @@
+from dataclasses import asdict
+from typing import Any
+
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from pipelines.api.access import token_scope
+from pipelines.api.serializers import Strict
+from pipelines.api.views import ID_PATTERN, ResultViewSet, filter_by, validated
+from pipelines.ingest import uploads
+from pipelines.ingest.choices import Choices, ColumnChoice, DateOrder, DecimalMark, parse_column_choice
+from pipelines.ingest.outcome import Outcome
+from pipelines.ingest.progress import SharedProgress
+from pipelines.ingest.records import download
+from pipelines.models.history import Channel
+from pipelines.models.imports import Import, ImportState, SourceFile
+
+STATUSES = {ImportState.REFUSED: status.HTTP_400_BAD_REQUEST, ImportState.STORED: status.HTTP_201_CREATED}
+
+
+class UploadSerializer(Strict):
+    """The options of `borewatch import`, under the same names."""
+
+    file = serializers.ListField(child=serializers.FileField(), min_length=1)
+    section = serializers.CharField(required=False, allow_blank=True, max_length=200)
+    line = serializers.CharField(required=False, allow_blank=True, max_length=40)
+    dry_run = serializers.BooleanField(default=False, help_text="Only check. `confirm` then stores it.")
+    replace = serializers.BooleanField(default=False)
+    dates = serializers.ChoiceField(DateOrder.values, required=False)
+    decimal = serializers.ChoiceField(DecimalMark.values, required=False)
+    encoding = serializers.CharField(required=False, max_length=30)
+    skip_sheet = serializers.ListField(child=serializers.CharField(trim_whitespace=False), required=False)
+    column = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Each is HEADING=MEANING[:UNIT][@CODE]."
+    )
+    remember = serializers.BooleanField(default=False)
+
+    def validate_column(self, texts: list[str]) -> dict[str, ColumnChoice]:
+        try:
+            return dict(map(parse_column_choice, texts))
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+
+class SourceFileSerializer(serializers.ModelSerializer[SourceFile]):
+    class Meta:
+        model = SourceFile
+        fields = ["id", "name", "size_bytes", "sha256"]
+
+
+class FindingSerializer(serializers.Serializer[Any]):
+    file = serializers.CharField(source="place.file")
+    sheet = serializers.CharField(source="place.sheet")
+    row = serializers.IntegerField(source="place.row", allow_null=True)
+    column = serializers.CharField(source="place.column")
+    message = serializers.CharField()
+
+
+class ImportSerializer(serializers.ModelSerializer[Import]):
+    state = serializers.CharField(help_text=", ".join(ImportState.values))
+    files = SourceFileSerializer(many=True)
+    progress = serializers.SerializerMethodField(
+        help_text="`stage`, `rows` and `total`, while it is worked on."
+    )
+    counts = serializers.SerializerMethodField(help_text="New, changed and unchanged rows of each kind.")
+    problems = FindingSerializer(many=True, source="result.problems")
+    notices = FindingSerializer(many=True, source="result.notices")
+    layouts = serializers.SerializerMethodField(help_text="How the columns under each header were read.")
+
+    class Meta:
+        model = Import
+        fields = [
+            "id",
+            "at",
+            "author",
+            "state",
+            "files",
+            "progress",
+            "counts",
+            "problems",
+            "notices",
+            "layouts",
+        ]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        instance.result = Outcome.from_json(instance.outcome)
+        return super().to_representation(instance)
+
+    def get_progress(self, record: Import) -> dict[str, Any] | None:
+        return SharedProgress(record.pk).read() if record.is_busy else None
+
+    def get_counts(self, record: Import) -> dict[str, Any]:
+        return dict(record.outcome.get("counts", {}))
+
+    @extend_schema_field(serializers.ListField(child=serializers.DictField()))
+    def get_layouts(self, record: Any) -> list[dict[str, Any]]:
+        return [asdict(layout) for layout in record.result.layouts]
+
+
+def outcomes(*codes: int) -> dict[int, type[ImportSerializer]]:
+    return dict.fromkeys((*codes, status.HTTP_202_ACCEPTED), ImportSerializer)
+
+
+class Imports(ResultViewSet):
+    """A large import answers 202 and goes on in the background: read it again until its `state` settles."""
+
+    queryset = Import.objects.prefetch_related("files")
+    serializer_class = ImportSerializer
+    filterset_class = filter_by(state=filters.CharFilter(help_text="The import's state."))
+    parser_classes = [MultiPartParser]
+    checks_sections = True
+
+    def asker(self) -> uploads.Asker:
+        return uploads.Asker(self.request.user, Channel.API, token_scope(self.request))
+
+    def answer(self, record: Import, code: int) -> Response:
+        return Response(
+            self.get_serializer(record).data, status.HTTP_202_ACCEPTED if record.is_busy else code
+        )
+
+    @extend_schema(request=UploadSerializer, responses=outcomes(200, 201, 400))
+    def create(self, request: Request) -> Response:
+        """Import files, all or nothing."""
+        given = validated(UploadSerializer, request.data)
+        files, dry_run = given.pop("file"), given.pop("dry_run")
+        sheets, columns = tuple(given.pop("skip_sheet", ())), given.pop("column", {})
+        choices = Choices(skip_sheets=sheets, columns=columns, **given)
+        record = uploads.upload(files, choices, self.asker(), store=not dry_run)
+        return self.answer(record, STATUSES.get(ImportState(record.state), status.HTTP_200_OK))
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Discard an upload that was never imported."""
+        uploads.discard(self.get_object(), request.user)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=None, responses=outcomes(200, 409))
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Store what a dry run checked."""
+        return self.step(ImportState.STORING, ImportState.STORED)
+
+    @extend_schema(request=None, responses=outcomes(200, 409))
+    @action(detail=True, methods=["post"])
+    def undo(self, request: Request, pk: str) -> Response:
+        """Take back all that the import stored. If later changes are in the way, `problems` names them."""
+        return self.step(ImportState.UNDOING, ImportState.UNDONE)
+
+    def step(self, step: ImportState, goal: ImportState) -> Response:
+        record = uploads.ask(self.get_object(), step, self.asker())
+        return self.answer(record, status.HTTP_200_OK if record.state == goal else status.HTTP_409_CONFLICT)
+
+    @extend_schema(
+        parameters=[OpenApiParameter("file_id", int, OpenApiParameter.PATH)],
+        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+    )
+    @action(detail=True, url_path=f"files/(?P<file_id>{ID_PATTERN})")
+    def file(self, request: Request, pk: str, file_id: str) -> FileResponse:
+        """A source file, as it was uploaded."""
+        return download(get_object_or_404(self.get_object().files, pk=file_id))
+
+
+ROUTES = {"imports": Imports}

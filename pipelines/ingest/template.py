@@ -1,0 +1,100 @@
+"""A blank workbook for one section, in the user's language and the section's units."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import xlsxwriter
+from django.utils.text import capfirst
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from pipelines.ingest.words.units import UNITS
+from pipelines.models.cleanings import CLEANING_KINDS
+from pipelines.models.plant import FlowUnit, HeadUnit, Section
+
+FLOW_UNITS = {FlowUnit.M3_H: "m3/h", FlowUnit.M3_S: "m3/s", FlowUnit.T_DAY: "t"}
+PRESSURE_UNITS = {HeadUnit.MPA: "MPa", HeadUnit.KGF_CM2: "kgf/cm2"}
+FIRST_ROW, LAST_ROW = 3, 4000  # from 0: some ten years
+COLUMN_WIDTH = 13
+
+
+def _line_headings(section: Section) -> list[str]:
+    flow = _("Pumped in the day") if section.flow_unit == FlowUnit.T_DAY else _("Flow")
+    if pressure := PRESSURE_UNITS.get(HeadUnit(section.head_unit)):
+        heads = [
+            _("Friction pressure loss"),
+            _("Total pressure loss"),
+            _("Inlet pressure"),
+            _("Outlet pressure"),
+        ]
+    else:
+        heads = [_("Friction head loss"), _("Total head loss"), _("Inlet head"), _("Outlet head")]
+    named = [
+        (_("Running time"), "h"),
+        (flow, FLOW_UNITS[FlowUnit(section.flow_unit)]),
+        (_("Density"), "kg/m3"),
+        (_("Viscosity"), "mm2/s"),
+        *((head, pressure or "m") for head in heads),
+        (_("Side delivery"), "t"),
+        (_("Side delivery head"), "m"),
+    ]
+    return [f"{name}, {UNITS[unit]}" for name, unit in named]
+
+
+def _groups(section: Section) -> Iterator[tuple[str, list[str]]]:
+    for line in section.lines.all():
+        yield f"{capfirst(_('line'))} {line.code}", _line_headings(section)
+    energy = f"{_('Electricity')}, {UNITS['kWh']}"
+    yield _("Section total"), [energy]
+    for unit in section.units.all():
+        own = [energy, f"{_('Running time')}, {UNITS['h']}", f"{_('Pump head')}, {UNITS['m']}"]
+        yield f"{capfirst(_('pump unit'))} {unit.code}", own
+
+
+def blank_template(section: Section) -> bytes:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True, "strings_to_formulas": False}) as book:
+        header = book.add_format(
+            {
+                "bold": True,
+                "text_wrap": True,
+                "align": "center",
+                "valign": "vcenter",
+                "border": 1,
+                "bg_color": "#E9EDF0",
+            }
+        )
+        dates = book.add_format({"num_format": "dd.mm.yyyy" if get_language() == "ru" else "yyyy-mm-dd"})
+        log, cleanings = book.add_worksheet(_("Daily log")), book.add_worksheet(_("Cleanings"))
+        for sheet in (log, cleanings):
+            title = f"{capfirst(_('section'))} {section.code}"
+            sheet.write_string(0, 0, title, book.add_format({"bold": True, "font_size": 13}))
+        _lay_out_log(log, section, header, dates)
+        _lay_out_cleanings(cleanings, header, dates)
+    return out.getvalue()
+
+
+def _lay_out_log(sheet: Any, section: Section, header: Any, dates: Any) -> None:
+    sheet.merge_range(1, 0, 2, 0, capfirst(_("date")), header)
+    sheet.set_column(0, 0, COLUMN_WIDTH, dates)
+    column = 1
+    for name, headings in _groups(section):
+        if len(headings) > 1:
+            sheet.merge_range(1, column, 1, column + len(headings) - 1, "", header)
+        sheet.write_string(1, column, name, header)
+        sheet.write_row(2, column, headings, header)
+        column += len(headings)
+    sheet.set_column(1, column - 1, COLUMN_WIDTH + 4)
+    sheet.set_row(2, 48)
+    sheet.freeze_panes(FIRST_ROW, 1)
+
+
+def _lay_out_cleanings(sheet: Any, header: Any, dates: Any) -> None:
+    headings = [_("start"), _("end"), _("kind"), _("line"), _("cost"), _("note")]
+    sheet.write_row(2, 0, [capfirst(heading) for heading in headings], header)
+    sheet.set_column(0, 1, COLUMN_WIDTH, dates)
+    sheet.set_column(2, len(headings) - 1, COLUMN_WIDTH + 8)
+    kinds = [str(name) for name in CLEANING_KINDS.values()]
+    sheet.data_validation(FIRST_ROW, 2, LAST_ROW, 2, {"validate": "list", "source": kinds})
+    sheet.freeze_panes(FIRST_ROW, 0)

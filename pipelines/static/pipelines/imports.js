@@ -1,0 +1,38 @@
+// The page of one import: its progress, and the units that go with each column's meaning.
+
+const POLL_MS = 1000;
+
+async function follow(card) {
+  const bar = card.querySelector("progress");
+  try {
+    const response = await fetch(card.dataset.progress);
+    const { busy, progress } = response.redirected || response.status === 404 ? {} : await response.json();
+    if (!busy) return location.reload();
+    if (progress) card.querySelector("[role=status]").textContent = progress.text;
+    if (progress?.total) Object.assign(bar, { max: progress.total, value: progress.rows });
+    else bar.removeAttribute("value");
+  } catch {
+    // The server is restarting: ask again.
+  }
+  setTimeout(follow, POLL_MS, card);
+}
+document.querySelectorAll("[data-progress]").forEach(follow);
+
+const unitsByMeaning = JSON.parse(document.getElementById("units-by-meaning")?.textContent ?? "{}");
+for (const meaning of document.querySelectorAll("[data-aspect=meaning]")) {
+  const [unit, part] = meaning.closest("tr").querySelectorAll("[data-aspect=unit], [data-aspect=part]");
+  const options = [...unit.options];
+  const offerUnits = () => {
+    const fitting = unitsByMeaning[meaning.value] ?? [];
+    const chosen = fitting.includes(unit.value) ? unit.value : "";
+    unit.replaceChildren(...options.filter(({ value }) => !value || fitting.includes(value)));
+    unit.value = chosen;
+    unit.hidden = part.hidden = !fitting.length;
+  };
+  meaning.addEventListener("change", offerUnits);
+  offerUnits();
+}
+
+for (const list of document.querySelectorAll(".findings")) {
+  if (list.scrollHeight > list.clientHeight) list.tabIndex = 0;
+}
