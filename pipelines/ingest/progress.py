@@ -7,13 +7,13 @@ from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 
 class Stage(models.TextChoices):
-    READING = "reading", _("Reading")
-    CHECKING = "checking", _("Checking")
-    STORING = "storing", _("Storing")
+    READING = "reading", pgettext_lazy("import", "Reading")
+    CHECKING = "checking", pgettext_lazy("import", "Checking")
+    STORING = "storing", pgettext_lazy("import", "Storing")
 
 
 class Progress:

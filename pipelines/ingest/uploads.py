@@ -1,4 +1,4 @@
-"""An upload's life: checked, corrected, stored, undone. A step that waits is a row, so it survives a crash."""
+"""An upload is checked, corrected, stored, undone. A step that waits is a row, so it survives a crash."""
 
 import logging
 from collections.abc import Sequence

@@ -35,12 +35,16 @@ class Sheet:
     separator: str = ""
     counts_from_1904: bool = False
     is_turned: bool = False
+    titles: tuple[str, ...] = ()  # what stood above a table that is now turned
 
     def text(self, row: int, column: int) -> str:
         return text_of(self.values[self.codes[row, column]])
 
     def texts(self, row: int) -> list[str]:
         return [text_of(self.values[code]) for code in self.codes[row] if code]
+
+    def line(self, row: int) -> str:
+        return " ".join(self.texts(row))
 
     def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> Place:
         if self.is_turned:
@@ -53,10 +57,21 @@ class Sheet:
     def row_name(self, row: int) -> str:
         return column_letters(row) if self.is_turned else str(self.row_numbers[row])
 
-    def turned(self) -> "Sheet":
-        """The same cells with rows for columns: for a log whose days run across the page."""
-        merges = [(left, top, right, bottom) for top, left, bottom, right in self.merges]
-        return replace(self, codes=self.codes.T, merges=merges, separator="", is_turned=True)
+    def turned(self, first: int) -> "Sheet":
+        """The cells from a row on, with rows for columns: for a log whose days run across the page."""
+        return replace(
+            self,
+            codes=self.codes[first:].T,
+            row_numbers=self.row_numbers[first:],
+            merges=[
+                (left, top - first, right, end - first)
+                for top, left, end, right in self.merges
+                if top >= first
+            ],
+            separator="",
+            is_turned=True,
+            titles=tuple(map(self.line, range(first))),
+        )
 
     def merge(self, ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> None:
         """Record merged cells, given by their corners' zero-based places in the file."""

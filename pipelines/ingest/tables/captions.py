@@ -10,10 +10,12 @@ from pipelines.ingest.words.headings import LINE_IN_TEXT, LONGEST_HEADING, Headi
 from pipelines.ingest.words.meanings import ENERGY, MEASURES
 from pipelines.ingest.words.spelling import words
 from pipelines.ingest.words.units import Dimension, unit_spelled
-from pipelines.ingest.words.vocabulary import OTHER_SUBJECT
+from pipelines.ingest.words.vocabulary import FILLER, OTHER_SUBJECT, idea_of
 
 MOST_WORDS_IN_A_NAME = 8
 MORE_THAN_ONE = re.compile(r"\s*(?:,|\+|&|и|and|-|–)\s*№?\s*(?:\d\d?|[IV]+)\b(?![./])")
+IDEAS_OF_TITLES = {FILLER, "section", "pipeline", "line", "unit", "year", "month", "energy", "flow", "pumped"}
+WORD_OF_TITLES = re.compile(r"\d+|г|года|я|ая|журнал|данные|ведомость|таблица|data|table|квт|ч|kwh")
 UNIT_IN_TEXT = re.compile(r"\b(?:агрегат|pump unit|pump|unit)\s+№?\s*([\w-]*\d[\w-]*)", re.IGNORECASE)
 
 
@@ -54,22 +56,43 @@ def _the_code_in(text: str, codes: Codes) -> str | None:
         for end in range(start + 1, min(start + MOST_WORDS_IN_A_NAME, len(parts)) + 1)
     ]
     found = {
-        code for span in spans if len(span) > 1 and re.search(r"[^\d ]", span) and (code := codes.find(span))
+        code
+        for span in spans
+        if (code := codes.find(span))
+        and (" " in span if code.isdigit() or len(code) == 1 else not span.isdigit())
+        and not re.fullmatch(r"на \d+", span)
     }
     return found.pop() if len(found) == 1 else None
 
 
-def captions_in_force(name: Caption, titles: list[Caption]) -> list[Caption]:
-    """What holds before the first title and after each. Where a sheet's name and a title disagree, one was
-    copied and not updated, so neither is believed."""
-    states = [name]
-    for title in titles:
-        said: dict[str, str | int | None] = dict(title.said())
-        said |= {key: None for key, value in name.said().items() if said.get(key, value) != value}
-        if title.month and not title.year and title.month < (states[-1].month or 0):
+def captions_in_force(name: str, above: list[str], between: list[str], context: Context) -> list[Caption]:
+    """What holds at the top of a sheet, and after each remark between its rows.
+
+    Where the sheet's name and its titles disagree, one was copied and not updated, so neither is believed.
+    """
+    opening = [read_caption(text, context).said() for text in (name, *above)]
+    values = {key: {said[key] for said in opening if key in said} for said in opening for key in said}
+    states = [Caption(**{key: one.pop() for key, one in values.items() if len(one) == 1})]  # type: ignore[arg-type]
+    familiar = {word for text in above for word in words(text)}
+    for text in between:
+        title = read_caption(text, context)
+        said: dict[str, str | int | None] = dict(title.said()) if _is_title(text, title, familiar) else {}
+        if said and title.month and not title.year and title.month < (states[-1].month or 0):
             said["year"] = None  # January after December is in another year.
         states.append(replace(states[-1], **said))  # type: ignore[arg-type]
     return states
+
+
+def _is_title(text: str, title: Caption, familiar: set[str]) -> bool:
+    """ "Line 2" starts that line's rows, while "Pig launched in line 2" is only a remark."""
+    named = {word for value in title.said().values() for word in words(str(value))}
+    return all(
+        word in named | familiar
+        or idea_of(word) in IDEAS_OF_TITLES
+        or month_named(word)
+        or WORD_OF_TITLES.fullmatch(word)
+        for word in words(text[:LONGEST_HEADING])
+    )
 
 
 def subject_of(titles: list[str], context: Context) -> Heading:

@@ -13,8 +13,16 @@ from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
 from pipelines.ingest.tables.header import Stack
 from pipelines.ingest.words.dates import SERIALS
-from pipelines.ingest.words.headings import Heading, looks_like_code, unit_in
-from pipelines.ingest.words.meanings import CLEANING_MEANINGS, ENERGY, FLOW, IGNORE, MEANINGS, MEASURES
+from pipelines.ingest.words.headings import CORNER, Heading, looks_like_code, unit_in
+from pipelines.ingest.words.meanings import (
+    CLEANING_MEANINGS,
+    DENSITY,
+    ENERGY,
+    FLOW,
+    IGNORE,
+    MEANINGS,
+    MEASURES,
+)
 from pipelines.ingest.words.units import UNITS, Unit
 
 OF_UNITS = {ENERGY, "head_m", "hours", "downtime"}
@@ -57,6 +65,7 @@ def name_columns(
         column.meaning, column.unit = heading.meaning, heading.unit
         columns.append(column)
     _find_unnamed_dates(grid, columns, sample)
+    _pass_over_weekdays(grid, columns, sample)
     _borrow_from_title(columns, subject)
     _borrow_units(columns)
     _tell_by_neighbours(columns)
@@ -82,10 +91,22 @@ def _find_unnamed_dates(grid: Grid, columns: list[Column], sample: Indexes) -> N
     steps = np.abs(np.diff(serials[is_serial[:, first], first]))
     if len(steps) and np.median(steps) <= 1:
         dates[first] += is_serial[:, first].sum()
+    is_corner = any(map(CORNER.fullmatch, columns[first].stack.cells))
+    if is_corner and np.isin(serials[:, first], range(1, 32)).mean() > 0.5:
+        dates[first] = len(sample)  # days of the month
     mostly = dates > (kinds > Kind.MISSING).sum(axis=0) / 2
     dated = [c for c in columns if mostly[c.index] and c.meaning not in MEASURES | CLEANING_MEANINGS]
     if len(dated) == 1:
         dated[0].meaning, dated[0].unit = "date", None
+
+
+def _pass_over_weekdays(grid: Grid, columns: list[Column], sample: Indexes) -> None:
+    """Beside whole dates, "Day" is a weekday or a count."""
+    dated = [column for column in columns if column.meaning == "date"]
+    whole = [column for column in dated if (grid.kinds[sample, column.index] == Kind.DATE).any()]
+    for column in dated:
+        if column not in whole and (whole or (column.heading.ideas == {"day"} and len(dated) > 1)):
+            column.meaning = ""
 
 
 def _borrow_from_title(columns: list[Column], subject: Heading) -> None:
@@ -116,6 +137,8 @@ def _tell_by_neighbours(columns: list[Column]) -> None:
             is_symbol = any(cell.lower().split(",")[0].strip() == "h" for cell in column.stack.cells)
             if is_symbol and meanings & {"side_flow_t", "side_receipt_t"}:
                 column.meaning = "side_head_m"
+        elif column.meaning in MEASURES - OF_UNITS and "unit" in meanings and DENSITY not in meanings:
+            column.meaning = ""  # A pump unit's own flow or pressure is not the line's.
         elif column.meaning == "end_pressure_mpa" and not meanings & {"start_pressure_mpa", "outlet_head_m"}:
             column.meaning = "outlet_head_m"
         elif column.meaning == "date" and "kind" in meanings and not meanings & (MEASURES | {"start"}):

@@ -130,7 +130,7 @@ def _rests_on_a_slip(order: str, valid: dict[DateOrder, list[TypedDate]], today:
 
 def _why_not(typed: TypedDate | None, column: Column) -> str:
     if typed and typed.has_time_of_day and column.meaning == "date":
-        return _("“%(text)s” has a time of day, while a row stands for a whole day. Leave the date alone.")
+        return _("“%(text)s” has a time of day, while a row stands for a whole day. Remove the time.")
     if typed and None in typed.readings.get("", ()):
         return _(
             "“%(text)s” is not a whole date. Write dates in full, or give the month and year in the "

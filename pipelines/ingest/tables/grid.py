@@ -43,8 +43,8 @@ class Grid:
         kinds[np.isin(with_point, labels)] = Kind.LABEL
         return cls(sheet, kinds[sheet.codes], with_point, with_comma)
 
-    def turned(self) -> "Grid":
-        return Grid(self.sheet.turned(), self.kinds.T, self.with_point, self.with_comma)
+    def turned(self, first: int) -> "Grid":
+        return Grid(self.sheet.turned(first), self.kinds[first:].T, self.with_point, self.with_comma)
 
     def filled_columns(self, row: int) -> list[int]:
         return [int(column) for column in np.flatnonzero(self.kinds[row])]

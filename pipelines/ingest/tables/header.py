@@ -6,7 +6,7 @@ import numpy as np
 
 from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
-from pipelines.ingest.words.headings import NO_UNIT
+from pipelines.ingest.words.headings import CORNER
 from pipelines.ingest.words.units import unit_named
 from pipelines.ingest.words.vocabulary import idea_of
 
@@ -59,7 +59,7 @@ def _is_title(grid: Grid, row: int, first_column: int, width: int, context: Cont
         is_group = any(top == row and left == columns[0] < right for top, left, _, right in grid.sheet.merges)
         return columns[0] <= first_column or not (is_understood or is_group or idea_of(texts[0].lower()))
     is_pair = len(columns) == 2 and columns[0] <= first_column and columns[1] == columns[0] + 1 and width > 2
-    return is_pair and heading.meaning != "date" and not NO_UNIT.fullmatch(texts[0])
+    return is_pair and heading.meaning != "date" and not CORNER.fullmatch(texts[0])
 
 
 def end_of_header(grid: Grid, run: range, context: Context) -> int:
@@ -70,9 +70,14 @@ def end_of_header(grid: Grid, run: range, context: Context) -> int:
             if not grid.numbers_its_columns(row):
                 return row
         elif len(columns := grid.filled_columns(row)) > 1:
-            dated = (c for c in columns if context.headings.read([grid.sheet.text(row, c)]).meaning == "date")
+            dated = (c for c in columns if _heads_days(grid.sheet.text(row, c), grid, context))
             date_column = next(dated, date_column)
     return run.stop
+
+
+def _heads_days(text: str, grid: Grid, context: Context) -> bool:
+    is_corner = grid.sheet.is_turned and CORNER.fullmatch(text)
+    return bool(is_corner) or context.headings.read([text]).meaning == "date"
 
 
 def stacks(grid: Grid, rows: list[int], context: Context) -> list[Stack]:

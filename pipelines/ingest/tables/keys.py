@@ -19,6 +19,7 @@ from pipelines.ingest.tables.days import Days, read_days
 from pipelines.ingest.tables.rows import Rows
 from pipelines.ingest.words.codes import as_typed, means_whole
 from pipelines.ingest.words.dates import month_named
+from pipelines.ingest.words.meanings import FLOW
 from pipelines.ingest.words.numerals import is_missing
 
 Texts = NDArray[np.object_]
@@ -54,7 +55,7 @@ class Keys:
         column = self.column("section")
         sections = np.full(len(rows), headed, object) if headed else self.from_titles("section")
         if column and not headed:
-            own = rows.each(column, lambda text: known.find(text) or _code(text))
+            own = rows.each(column, lambda text: known.find(text) or _code(text, whole=text))
             sections = np.where(own == "", sections, own)
         is_blank = sections == ""
         if chosen:
@@ -78,7 +79,7 @@ class Keys:
         if column := self.column("line"):
             known = self.context.equipment.lines[""].codes
             return self.rows.each(
-                column, lambda t: ALL_LINES if means_whole(t) and t not in known else _code(t)
+                column, lambda text: text if text in known else _code(text, whole=ALL_LINES)
             )
         chosen = self.context.choices.line
         return np.full(len(self.rows), chosen, object) if chosen else self.from_titles("line")
@@ -87,8 +88,9 @@ class Keys:
     def typed_units(self) -> Texts:
         if column := self.column("unit"):
             known = self.context.equipment.units[""].codes
-            return self.rows.each(column, lambda t: "" if means_whole(t) and t not in known else _code(t))
-        return self.from_titles("unit")
+            return self.rows.each(column, lambda text: text if text in known else _code(text, whole=""))
+        is_of_lines = self.rows.table.meaning(FLOW)
+        return np.full(len(self.rows), "", object) if is_of_lines else self.from_titles("unit")
 
     def resolved(
         self, sections: Texts, typed: Texts | str, kind: str, fills_only_line: bool = False
@@ -112,8 +114,10 @@ class Keys:
         return np.array(found, dtype=object)[positions]
 
 
-def _code(text: str) -> str:
-    """Only a dash is a missing code: "X" and "NA" may be real ones."""
+def _code(text: str, whole: str) -> str:
+    """A dash is no code, while "н/д" is an unknown one: an empty code would mean the whole section."""
+    if means_whole(text):
+        return whole
     return "" if is_missing(text) and not any(map(str.isalpha, text)) else quoted(as_typed(text))
 
 

@@ -16,6 +16,7 @@ from pipelines.ingest.tables.header import end_of_header, header_rows, stacks
 from pipelines.ingest.words.meanings import MEASURES
 
 MOST_TITLE_ROWS = 30
+MOST_ROWS_TO_TURN = 500
 
 
 @dataclass(eq=False)
@@ -41,12 +42,11 @@ class Table:
 def find_tables(grid: Grid, context: Context) -> list[Table]:
     if not grid.kinds.size:
         return []
-    is_date = grid.kinds == Kind.DATE
-    if is_date.sum(axis=1).max() > max(is_date.sum(axis=0).max(), 2):
-        turned = _tables(grid.turned(), context)
-        if any(table.meaning(*MEASURES) for table in turned):
-            return turned
     tables = _tables(grid, context)
+    if not any(map(_is_log, tables)) and len(grid.kinds) <= MOST_ROWS_TO_TURN:
+        first = int(np.argmax((grid.kinds > Kind.EMPTY).sum(axis=1) > 2))
+        if any(map(_is_log, turned := _tables(grid.turned(first), context))):
+            return turned
     above = grid.kinds[: tables[0].header[0]] if tables else grid.kinds
     stray = np.flatnonzero((above == Kind.DATE).any(axis=1) & (are_numbers(above).sum(axis=1) > bool(tables)))
     if len(stray) > 1 or (len(stray) and are_numbers(above[stray[0]]).sum() > 2):
@@ -56,6 +56,10 @@ def find_tables(grid: Grid, context: Context) -> list[Table]:
     elif not tables and grid.sheet.name:
         context.findings.note(grid.sheet.place(), _("The sheet has no table with dates, so it is not read."))
     return tables
+
+
+def _is_log(table: Table) -> bool:
+    return bool(table.meaning("start") or (table.meaning("date") and table.meaning(*MEASURES)))
 
 
 def _runs_without_data(grid: Grid) -> list[range]:
@@ -79,7 +83,7 @@ def _tables(grid: Grid, context: Context) -> list[Table]:
         if not (rows := header_rows(grid, run, context)):
             continue
         above = range(max(run.start if starts else 0, rows[0] - MOST_TITLE_ROWS), rows[0])
-        subject = subject_of([sheet.name, *(" ".join(sheet.texts(row)) for row in above)], context)
+        subject = subject_of([sheet.name, *sheet.titles, *map(sheet.line, above)], context)
         key = sheet.codes[rows].tobytes(), subject
         if not known.get(key):
             sample = np.arange(run.stop, min(following, run.stop + SAMPLE_ROWS))

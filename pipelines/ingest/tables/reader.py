@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from pipelines.ingest.files.sheets import Indexes, Sheet
 from pipelines.ingest.findings import Place
 from pipelines.ingest.tables.batches import Batch
-from pipelines.ingest.tables.captions import Caption, captions_in_force, read_caption
+from pipelines.ingest.tables.captions import Caption, captions_in_force
 from pipelines.ingest.tables.cleanings import read_cleanings
 from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.days import orders_that_fit
@@ -62,9 +62,8 @@ def _read_tables(tables: list[Table], context: Context) -> Iterator[Batch]:
     if not tables:
         return
     sorted_rows = [data_rows(table, context) for table in tables]
-    above = np.arange(tables[0].header[0])[-MOST_TITLE_ROWS:]
-    title_rows = np.sort(np.concatenate([above, *(remarks for _rows, remarks in sorted_rows)]))
-    captions = _captions(tables[0].grid.sheet, title_rows, context)
+    title_rows = np.sort(np.concatenate([remarks for _rows, remarks in sorted_rows]))
+    captions = _captions(tables[0], title_rows, context)
     for rows, _remarks in sorted_rows:
         is_log = bool(rows.table.meaning("date"))
         unreadable = review_columns(rows, context)
@@ -79,10 +78,13 @@ def _read_tables(tables: list[Table], context: Context) -> Iterator[Batch]:
                 column.unit = None
 
 
-def _captions(sheet: Sheet, title_rows: Indexes, context: Context) -> list[Caption]:
-    titles = [read_caption(" ".join(sheet.texts(row)), context) for row in title_rows]
-    captions = captions_in_force(read_caption(sheet.name, context), titles)
-    if not any(caption.year for caption in (*captions, *titles)):
+def _captions(first: Table, title_rows: Indexes, context: Context) -> list[Caption]:
+    """The file's name gives the year only where nothing in the sheet does."""
+    sheet = first.grid.sheet
+    above = [*sheet.titles, *(sheet.line(row) for row in range(first.header[0])[-MOST_TITLE_ROWS:])]
+    between = [sheet.line(row) for row in title_rows]
+    captions = captions_in_force(sheet.name, above, between, context)
+    if not any(period_in(text)[0] for text in (sheet.name, *above, *between)):
         year = period_in(sheet.file.replace("\\", "/").rpartition("/")[2])[0]
         return [replace(caption, year=year) for caption in captions]
     return captions

@@ -116,7 +116,10 @@ class ReadingsReader:
         is_total = lines == ALL_LINES
         rows.note(is_total, _("Totals are left out: rows %(rows)s."), context)
         is_wanted = self._is_given(group.own) & ~is_total
-        if not group.line and not self.keys.column("line"):
+        if group.line:
+            message = _("The line has no figures, so no reading is stored: rows %(rows)s.")
+            rows.note(~is_wanted, message, context, group.own[0])
+        elif not self.keys.column("line"):
             is_unnamed = is_wanted & (lines == "") & np.isin(sections, list(context.equipment.sections.codes))
             if is_unnamed.any():
                 message = _("The line is not given. Choose it (--line CODE), or give it in a column.")
@@ -126,6 +129,8 @@ class ReadingsReader:
         batch.values["line"] = lines
         if group.line:
             batch.sources["line"] = group.own[0]
+        if group.line and batch.sources.get("hours") not in (None, *group.own) and FLOW in batch.values:
+            batch.values["hours"] = np.where(batch.values[FLOW] == 0, 0, batch.values["hours"])
         self._settle_daily_flow(batch, sections, is_wanted)
         _net_side_flow(batch)
         if (hours := group.columns.get("hours")) and FLOW in batch.values:

@@ -57,6 +57,11 @@ def review_columns(rows: Rows, context: Context) -> set[Column]:
             context.findings.note(
                 table.place(None, column), _("The column is not recognised, and is left out.")
             )
+        if column.meaning == "friction_head_m" and not ("friction" in column.heading.ideas or column.choice):
+            message = _(
+                "The heading does not say which loss this is. It is taken as friction along the line."
+            )
+            context.findings.note(table.place(None, column), message)
         if column.is_remembered:
             context.findings.note(table.place(None, column), _("The column is read as you chose last time."))
     unreadable = {
@@ -118,8 +123,8 @@ def _implied_unit(column: Column, fitting: list[Unit]) -> Unit | None:
 def _rank(column: Column) -> tuple[bool, bool, int]:
     """The most direct reading first: a flow by volume before one by mass."""
     dimension = list(Dimension).index(column.unit.dimension) if column.unit else len(Dimension)
-    is_weekday = column.meaning == "date" and column.heading.ideas == {"day"}
-    return not column.choice, column.heading.is_at_reference_temperature or is_weekday, dimension
+    is_vague = column.meaning == "friction_head_m" and "friction" not in column.heading.ideas
+    return not column.choice, column.heading.is_at_reference_temperature or is_vague, dimension
 
 
 def _keep_one(rows: Rows, group: list[Column], context: Context) -> None:

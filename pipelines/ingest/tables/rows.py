@@ -75,7 +75,7 @@ def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     rows = Rows(table, body, grid.sheet.codes[body], grid.kinds[body])
     _spread_merges(rows)
     dated = table.meaning("date", "start")[0]
-    is_total = _totals(rows, dated)
+    is_total = _totals(rows, dated, context)
     is_remark = _remarks(rows, dated) & ~is_total
     rows.note(is_total, _("Totals are left out: rows %(rows)s."), context)
     rows.note(is_remark, _("Rows of text alone are left out: %(rows)s."), context)
@@ -97,16 +97,21 @@ def _spread_merges(rows: Rows) -> None:
                 cells[first:after, columns] = cells[first, left]
 
 
-def _totals(rows: Rows, dated: Column) -> Mask:
+def _totals(rows: Rows, dated: Column, context: Context) -> Mask:
     """A day's own total, under "line" or "unit", is kept: it is the section's electricity."""
     has_no_date = np.isin(rows.kinds[:, dated.index], (Kind.EMPTY, Kind.MISSING, Kind.TEXT))
     is_total = np.zeros(len(rows), bool)
     undated = rows.only(has_no_date)
+    first_measure = min((column.index for column in rows.table.meaning(*MEASURES)), default=0)
     for column in rows.table.columns:
-        if (undated.kinds[:, column.index] == Kind.TEXT).any() and column.meaning != "note":
+        may_hold_label = column.meaning in (*KEYS, *MEASURES) or column.index < first_measure
+        if may_hold_label and column.heading.meaning != "note":
             is_total[has_no_date] |= undated.each(column, lambda text: bool(TOTAL.match(text)), bool)
+    codes = context.equipment.lines[""].codes | context.equipment.units[""].codes
     for column in rows.table.meaning("line", "unit"):
-        is_total |= rows.each(column, lambda text: bool(TOTAL.match(text)) and not means_whole(text), bool)
+        is_total |= rows.each(
+            column, lambda t: bool(TOTAL.match(t)) and not means_whole(t) and t not in codes, bool
+        )
     return is_total
 
 
@@ -143,7 +148,9 @@ def _refuse_ragged(rows: Rows, context: Context) -> None:
     is_short = (counts < headed) & ((rows.kinds > 0).sum(axis=1) > 1)
     if is_short.mean() > 0.25 and is_short.sum() > 2 and sheet.separator != " ":
         is_short[:] = False  # The program that wrote the file leaves out empty cells at a row's end.
-    is_long = (counts > written) & are_numbers(rows.kinds[:, headed:]).any(axis=1)
+    ends_in_text = rows.table.columns[headed - 1].meaning in ("", "note")
+    is_longer_than_most = (counts > np.bincount(counts).argmax()) & (not ends_in_text)
+    is_long = (counts > written) & (is_longer_than_most | are_numbers(rows.kinds[:, headed:]).any(axis=1))
     message = _(
         "The row has %(count)d cells, and the header %(expected)d. "
         "Is it cut short, or is a separator missing or inside a number?"

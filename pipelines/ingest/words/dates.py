@@ -40,6 +40,10 @@ TIME = re.compile(
 NUMBERS = re.compile(r"(\d{1,4}) ?([-./ ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
 WITH_MONTH_NAME = re.compile(r"(\d{1,4})?[-./ ]*([^\W\d]{3,9})[-./ ]*(\d{1,4})?(?:[-./, ]+(\d{4}|\d\d))?")
 DAY_AND_MONTH = re.compile(r"(\d\d?)\.(\d\d)\.?", re.ASCII)
+WHOLE_DATE = re.compile(
+    r"(?<![\w-])(?<!итка )(?<!ine )\d\d?(?:[./]\d\d[./]|[»\" ]{1,2}[^\W\d]{3,8} )\d{4}|\d{4}-\d\d-\d\d"
+)
+RANGE_OF_DAYS = re.compile(r"(?<![\d-])\d\d?\s*(?:[-–—]|по|to)\s*\d\d?[ .]")
 SERIALS = range(18_264, 73_051)  # 1950 to 2099
 EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
 
@@ -133,6 +137,8 @@ def period_in(text: str) -> tuple[int | None, int | None]:
     parts = words(text)
     years = {int(part) for part in parts if re.fullmatch(r"19[5-9]\d|20\d\d", part)}
     months = {month for part in parts if (month := month_named(part))}
+    if len(WHOLE_DATE.findall(text)) == 1 and not RANGE_OF_DAYS.search(text):
+        return None, None  # the day on which a report was signed or printed
     for found in re.finditer(
         r"(?<!\d)(\d\d?)[./_-](?:19|20)\d\d|(?<!\d)(?:19|20)\d\d[./_-](\d\d?)(?!\d)", text
     ):

@@ -28,7 +28,8 @@ LINE_IN_TEXT = re.compile(
     re.IGNORECASE,
 )
 AT_TEMPERATURE = re.compile(r"(?:при|at|@) ?(?:t ?= ?)?\d\d ?[°º˚]? ?[CСF]?(?!\w)", re.IGNORECASE)
-NO_UNIT = re.compile(r"[-–—]+|ед\.? ?изм\w*\.?|единиц\w+ измерения|(параметр|показател|parameter)\w*", re.I)
+CORNER = re.compile(r"(наименование )?(параметр|показател|parameter)\w*", re.IGNORECASE)
+SAYS_NOTHING = re.compile(rf"[-–—]+|ед\.? ?изм\w*\.?|единиц\w+ измерения|{CORNER.pattern}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -56,21 +57,21 @@ class HeadingReader:
         return self.known[key]
 
     def _read(self, cells: list[str]) -> Heading:
-        cells = [cell for cell in cells if not NO_UNIT.fullmatch(cell)]
+        cells = [cell for cell in cells if not SAYS_NOTHING.fullmatch(cell)]
         if any(len(cell) > LONGEST_HEADING for cell in cells):
             return Heading()
         named: dict[str, str] = {}
         wording = [rest for cell in cells if (rest := self._without_codes(cell, named, len(cells) > 1))]
         for top in range(len(wording)):
             if heading := self._understood(wording[top:], may_be_bare_unit=top == 0):
-                return replace(heading, **{**named, **_codes_of(heading)})  # type: ignore[arg-type]
+                return _with_codes(heading, named)
             if any(map(OTHER_SUBJECT.fullmatch, words(wording[top]))):
                 return Heading()
-            if looks_like_code(wording[top]):
+            if top + 1 < len(wording) and looks_like_code(wording[top]):
                 named.setdefault("part", wording[top])
         if wording:
-            return replace(_with_unknown_unit(wording), **named)  # type: ignore[arg-type]
-        return Heading(ideas=frozenset({"code"} if named else ()), **named)  # type: ignore[arg-type]
+            return _with_codes(_with_unknown_unit(wording), named)
+        return _with_codes(Heading(ideas=frozenset({"code"} if named else ())), named)
 
     def _without_codes(self, cell: str, named: dict[str, str], is_one_of_many: bool) -> str:
         """Moves what a cell says of section, line or pump unit into `named`, and returns the rest."""
@@ -80,10 +81,10 @@ class HeadingReader:
         if section := self.equipment.sections.find(cell):
             named["section"] = section
             return ""
-        if means_whole(cell) and (is_one_of_many or not _parse(tokens(cell), 0, False)):
-            if not is_one_of_many or words(cell) not in (("участок",), ("section",)) or "part" not in named:
-                named["part"] = ALL_LINES
-            return "" if words(cell) not in (("участок",), ("section",)) else cell
+        if means_whole(cell) and idea_of(cell.lower()) != "section":
+            named.setdefault("part", ALL_LINES)
+            named["total"] = cell if idea_of(cell.lower()) == "total" else ""
+            return ""
         if found := LINE_IN_TEXT.search(cell):
             named["line"] = found[1] or found[2]
             return f"{cell[: found.start()]},{cell[found.end() :]}".strip(" ,")
@@ -112,16 +113,20 @@ class HeadingReader:
     def _with_a_code_cut_out(self, parts: list[str]) -> Iterator[tuple[list[str], dict[str, str]]]:
         for start, end in _spans(parts):
             text, rest = " ".join(parts[start:end]), [*parts[:start], BREAK, *parts[end:]]
-            if self._part(text):
-                yield rest, {"part": text}
+            if code := self._part(text):
+                yield rest, {"part": text if code.isdigit() else code}  # "L 1" is a line, never a pump unit
             elif "+" in text and means_whole(text):
                 yield rest, {"part": ALL_LINES}
             elif section := self.equipment.sections.find(text):
                 yield rest, {"section": section}
 
 
-def _codes_of(heading: Heading) -> dict[str, str]:
-    return {name: code for name in ("section", "part") if (code := getattr(heading, name))}
+def _with_codes(heading: Heading, named: dict[str, str]) -> Heading:
+    """ "Total" under a head loss is the total loss, not a sum of lines."""
+    section, part = heading.section or named.get("section", ""), heading.part or named.get("part", "")
+    if named.get("total") and heading.meaning == "friction_head_m" and "friction" not in heading.ideas:
+        heading, part = replace(heading, meaning="total_head_m"), part.replace(ALL_LINES, "")
+    return replace(heading, section=section, line=named.get("line", ""), part=part)
 
 
 def _spans(parts: list[str]) -> list[tuple[int, int]]:

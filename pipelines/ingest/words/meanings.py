@@ -38,7 +38,7 @@ MEANINGS = {
     "hours": Meaning(_("hours"), (Dimension.TIME,), "h"),
     "downtime": Meaning(_("downtime"), (Dimension.TIME,), "h"),
     FLOW: Meaning(_("flow"), _VOLUMES + _MASSES, "m3/s", (0.008, 8)),
-    DENSITY: Meaning(_("density"), (Dimension.DENSITY, Dimension.API_GRAVITY), "kg/m3"),
+    DENSITY: Meaning(_("density"), (Dimension.DENSITY, Dimension.API_GRAVITY), "kg/m3", (600, 1100)),
     VISCOSITY: Meaning(_("viscosity"), (Dimension.KINEMATIC, Dimension.DYNAMIC), "mm2/s", (0.8, 800)),
     "friction_head_m": Meaning(_("friction head"), _HEADS, "m", (10, 10_000)),
     "total_head_m": Meaning(_("total head loss"), _HEADS, "m", (10, 10_000)),

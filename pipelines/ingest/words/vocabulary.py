@@ -12,8 +12,8 @@ from pipelines.ingest.words.spelling import TO_LATIN, in_one_alphabet
 
 FILLER = "filler"
 _WORDS = {
-    "date": r"date|timestamp|datetime|дата|число|чис",
-    "day": r"days?|сут(ки|ок)?|день|дня",
+    "date": r"date|timestamp|datetime|дата|даты|числ[оа]|чис",
+    "day": r"days?|сут(ки|ок)?|день|дн[ия]",
     "month": r"month|месяца?",
     "year": r"year|год",
     "time": r"time|duration|время|продолжительность",
@@ -36,11 +36,11 @@ _WORDS = {
     "differential": r"differential|developed|дифф?\w*|развиваемый",
     "friction": r"friction(al)?|fric|трени[ея]|длине|линейные|тр",
     "total": r"total|overall|полн(ые|ый|ая|ое)?|общ(ие|ий|ая|ее)?|суммарн\w+|всего|итого",
-    "inlet": r"inlet|входе?|входно[йе]|вх",
+    "inlet": r"inlet|before|first|перед|первой|входе?|входно[йе]|вх",
     "outlet": r"outlet|выходе?|выходно[йе]|вых",
     "suction": r"suction|всас\w*|подпор\w*",
     "discharge": r"discharge|нагнетани[яие]|выкиде?",
-    "station": r"station|нпс|лпдс|станци[ия]",
+    "station": r"station|нпс|гнпс|лпдс|станци(и|я|ей)",
     "start": r"start(ed)?|begin(ning)?|began|from|launch(ed)?|upstream|начал[оае]|начальн\w+|нач|(за)?пуска?",
     "end": r"end(ed)?|finish(ed)?|to|until|downstream|кон(ец|це|ца)?|конечн\w+|окончани[ея]|завершени[ея]",
     "side": r"side|попутн\w+|путев\w+",
@@ -61,6 +61,7 @@ _WORDS = {
     FILLER: (
         r"the|of|at|in|on|per|for|by|along|due|oil|crude|rate|daily|mean|average|avg|actual|measured|gauge|"
         r"code|name|id|no|number|nr|value|reading|active|freight|cargo|hydraulic|dd|mm|yy|yyyy|"
+        r"report(ing)?|production|log|calendar|отчетн\w+|календарн\w+|кол|во|количество|"
         r"на|по|в|за|и|нефт[ьи]|суточн\w+|среднесуточн\w+|средн\w+|ср|факт\w*|избыточное|изб|код|номер|"
         r"наименование|название|значение|активн\w+|гидравлические|коэффициент|дд|мм|гг|гггг"
     ),
@@ -111,7 +112,8 @@ _WHERE = "section pipeline line day"
 _HEAD = f"head pressure {_WHERE}"
 _SIDE = f"side delivery offtake flow pumped {_WHERE}"
 RULES = [
-    *_rules("date", "date, day", "day time month cleaning"),
+    *_rules("date", "date, day", "day month cleaning"),
+    *_rules("date", "date time"),
     *_rules("month", "month"),
     *_rules("year", "year"),
     *_rules("section", "section, pipeline", "pipeline"),
@@ -119,6 +121,7 @@ RULES = [
     *_rules("unit", "unit"),
     *_rules("downtime", "downtime", f"time hours unit {_WHERE}"),
     *_rules("hours", "hours, work, time pumped, time", f"time work pumped unit {_WHERE}"),
+    *_rules("hours", "date hours", "work"),  # "число" is a day of the month, and also "the number of"
     *_rules(ENERGY, "energy, use, flow", f"flow use power total unit pumped {_WHERE}"),
     *_rules(FLOW, "flow, pumped", f"pumped total {_WHERE}"),
     *_rules(DENSITY, "density", f"pumped {_WHERE}"),
