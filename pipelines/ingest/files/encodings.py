@@ -48,7 +48,8 @@ def encoding_of(data: bytes, chosen: str = "") -> str:
 def _unmarked_utf16(data: bytes) -> str:
     even, odd = data[:2000:2], data[1:2000:2]
     for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
-        if high.count(0) > len(high) / 3 and low.count(0) <= len(low) / 50:
+        # Latin letters have a high byte of 0, and Cyrillic ones of 4.
+        if 0 in high and high.count(0) + high.count(4) > len(high) / 2 and low.count(0) <= len(low) / 50:
             return name
     return ""
 
