@@ -1,0 +1,174 @@
+"""Looks over one day as it is being logged: what it gives, and which values deserve a question."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+import pandas as pd
+
+from analytics.arrays import known
+from analytics.daily import DailyReason, daily_figures
+from analytics.fouling import assess_fouling
+from analytics.fouling.codes import SuspectReason, SuspectValue
+from analytics.fouling.witnesses import HEAD_TOLERANCE
+from analytics.inputs import SectionLog
+
+RECENT_READINGS = 30
+# How many times beyond the range of its recent readings a value may lie. A lost digit is ten times.
+LINE_SPREADS = {
+    "flow_m3_s": 1.6,
+    "density_kg_m3": 1.05,
+    "viscosity_mm2_s": 1.8,
+    "friction_head_m": 2.5,
+    "total_head_m": 2.5,
+    "inlet_head_m": 4,
+    "outlet_head_m": 4,
+    "side_head_m": 4,
+    "start_pressure_mpa": 2.5,
+    "end_pressure_mpa": 4,
+}
+ENERGY_SPREADS = {"energy_kwh": 4, "head_m": 2}
+# For a first reading, which has only the design to go by. No wax or wear explains more than this.
+FURTHEST_FROM_REFERENCE = 0.15
+LEAST_EFFICIENCY = 0.2
+# The units are part of the section's total, but their meters may disagree with its own by this much.
+METER_TOLERANCE = 1.05
+
+
+class DoubtReason(StrEnum):
+    ABOVE_RECENT = "far_above_recent"
+    BELOW_RECENT = "far_below_recent"
+    FAR_FROM_REFERENCE = "far_from_reference"
+    UNITS_ABOVE_TOTAL = "units_above_total"
+    EFFICIENCY_TOO_LOW = "efficiency_too_low"
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """About a line, a pump unit ("" for the section's meter) or, with neither, the whole day."""
+
+    reason: str
+    value: str = ""  # the reading's column, where one is to blame
+    line: str | None = None
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float | None
+    reason: str  # why there is no value
+    usual: float | None  # the trend's diameter, or the mean efficiency, over the days before
+
+    @property
+    def change_pct(self) -> float | None:
+        return 100 * (self.value / self.usual - 1) if self.value and self.usual else None
+
+
+@dataclass(frozen=True)
+class DayReview:
+    diameter_m: Figure
+    line_diameters_m: dict[str, Figure]
+    efficiency: Figure
+    energy_kwh: float | None
+    part_day: bool
+    doubts: tuple[Doubt, ...]
+
+
+def review_day(log: SectionLog) -> DayReview:
+    """Reviews the log's last day, by the rules that find suspect days and against its recent values."""
+    fouling = assess_fouling(log, daily_figures(log))
+    today, before = fouling.days.iloc[-1], fouling.days.iloc[:-1]
+    sound = before[~before["suspect"].astype(bool)]
+    lines = {
+        code: rows for code, rows in fouling.line_days.groupby("line") if rows["date"].max() == today["date"]
+    }
+    efficiency = Figure(
+        known(today["efficiency"]),
+        today["efficiency_reason"],
+        known(sound["efficiency"].dropna().tail(RECENT_READINGS).mean()),
+    )
+    doubts = [doubt for code, rows in lines.items() for doubt in _line_doubts(code, rows)]
+    doubts += _energy_doubts(log.energy, fouling.days)
+    # A wrong value also upsets what is worked out from it, and one question is enough.
+    doubts = doubts or _meter_doubts(log.energy[log.energy["date"] == today["date"]])
+    return DayReview(
+        diameter_m=_diameter(fouling.days),
+        line_diameters_m={code: _diameter(rows) for code, rows in lines.items()},
+        efficiency=efficiency,
+        energy_kwh=known(today["energy_kwh"]),
+        part_day=bool(today["part_day"]),
+        doubts=tuple(doubts or _day_doubts(fouling.days, efficiency)),
+    )
+
+
+def _diameter(rows: pd.DataFrame) -> Figure:
+    today, before = rows.iloc[-1], rows.iloc[:-1]
+    if "lines_running" in rows:  # A section with a line stopped has another diameter.
+        before = before[before["lines_running"] == today["lines_running"]]
+    usual = known(before["diameter_estimate_m"].iloc[-1]) if len(before) else None
+    return Figure(known(today["diameter_m"]), today["diameter_reason"], usual)
+
+
+def _beyond_recent(rows: pd.DataFrame, spreads: dict[str, float]) -> Iterator[tuple[DoubtReason, str]]:
+    """The columns whose last value lies far outside the range of the sound values before it."""
+    before = rows.iloc[:-1]
+    before = before[~before["suspect"].astype(bool)]
+    for column, spread in spreads.items():
+        value, recent = rows[column].iloc[-1], before[column][before[column] > 0].tail(RECENT_READINGS)
+        if value > recent.max() * spread:
+            yield DoubtReason.ABOVE_RECENT, column
+        elif 0 < value < recent.min() / spread:
+            yield DoubtReason.BELOW_RECENT, column
+
+
+def _line_doubts(code: str, rows: pd.DataFrame) -> list[Doubt]:
+    today = rows.iloc[-1]
+    if not today["running"]:
+        return []
+    if found := [Doubt(*each, line=code) for each in _beyond_recent(rows[rows["running"]], LINE_SPREADS)]:
+        return found
+    if _is_suspect(today):
+        return [Doubt(today["suspect_reason"], today["suspect_value"], code)]
+    if today["diameter_reason"] in (DailyReason.LAMINAR_FLOW, DailyReason.FRICTION_NOT_POSITIVE):
+        return [Doubt(today["diameter_reason"], line=code)]
+    if _diameter(rows).usual is None and today["friction_head_m"] > HEAD_TOLERANCE * today["total_head_m"]:
+        return [Doubt(SuspectReason.FRICTION_ABOVE_TOTAL, SuspectValue.TOTAL_HEAD, code)]
+    return [Doubt(DoubtReason.FAR_FROM_REFERENCE, line=code)] if _far_from_reference(rows) else []
+
+
+def _energy_doubts(energy: pd.DataFrame, days: pd.DataFrame) -> Iterator[Doubt]:
+    """Electricity is compared by the hour, so that a part day raises no question."""
+    rows = energy.merge(days[["date", "hours", "suspect"]], on="date", suffixes=("", "_of_section"))
+    hours = rows["hours"].fillna(rows["hours_of_section"])
+    rows["energy_kwh"] /= hours.where(hours > 0)
+    for code, own in rows.groupby("unit"):
+        if own["date"].iloc[-1] == days["date"].iloc[-1]:
+            yield from (Doubt(*each, unit=code) for each in _beyond_recent(own, ENERGY_SPREADS))
+
+
+def _meter_doubts(energy: pd.DataFrame) -> list[Doubt]:
+    is_total, kwh = energy["unit"] == "", energy["energy_kwh"]
+    if kwh[~is_total].sum() > METER_TOLERANCE * kwh[is_total].max():
+        return [Doubt(DoubtReason.UNITS_ABOVE_TOTAL, SuspectValue.ENERGY, unit="")]
+    return []
+
+
+def _day_doubts(days: pd.DataFrame, efficiency: Figure) -> list[Doubt]:
+    today = days.iloc[-1]
+    if _is_suspect(today):
+        return [Doubt(today["suspect_reason"], today["suspect_value"])]
+    if _far_from_reference(days):
+        return [Doubt(DoubtReason.FAR_FROM_REFERENCE)]
+    if efficiency.usual is None and efficiency.value and efficiency.value < LEAST_EFFICIENCY:
+        return [Doubt(DoubtReason.EFFICIENCY_TOO_LOW)]
+    return []
+
+
+def _is_suspect(row: pd.Series) -> bool:
+    return bool(row["suspect"]) and row["suspect_reason"] != SuspectReason.RULED
+
+
+def _far_from_reference(rows: pd.DataFrame) -> bool:
+    today = rows.iloc[-1]
+    off = abs(today["diameter_m"] / today["reference_diameter_m"] - 1)
+    return _diameter(rows).usual is None and bool(off > FURTHEST_FROM_REFERENCE)
