@@ -7,8 +7,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 from waitress import create_server
 
+from pipelines import first_run
 from pipelines.background.threads import ThreadRunner
 from pipelines.management.base import DatabaseCommand, migrations_pending
 
@@ -24,7 +26,7 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             server = create_server(
-                get_wsgi_application(), host=options["host"], port=options["port"], threads=8
+                get_wsgi_application(), host=options["host"], port=options["port"], **settings.WAITRESS
             )
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {options['host']}:{options['port']}: {error}") from error
@@ -45,3 +47,6 @@ class Command(DatabaseCommand):
         self.stdout.write(
             f"Borewatch is at {address}/ (Ctrl+C stops it). Its data folder is {settings.HOME}."
         )
+        if first_run.is_unclaimed():
+            link = address + reverse("first-run", args=[first_run.new_secret()])
+            self.stdout.write(f"\nTo create the first account, open this link within a day:\n{link}")

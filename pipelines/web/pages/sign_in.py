@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from pipelines import first_run
-from pipelines.web.languages import speak_own_language
+from pipelines.web.accounts import speak_own_language
 
 
 class SignIn(auth_views.LoginView):
