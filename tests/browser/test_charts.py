@@ -99,3 +99,26 @@ def test_charts_speak_russian_on_a_phone(visitor):
     tip = read(chart_titled(visitor.open("/gallery/"), "Days"), "End")
     expect(tip).to_contain_text("31.12.2025")
     expect(tip).to_contain_text("1 365,0")
+
+
+def test_a_touch_shows_the_values_under_it(visitor):
+    page = visitor.open("/gallery/")
+    twin = chart_titled(page, "Twin")
+    twin.scroll_into_view_if_needed()
+    box = twin.locator(".u-over").bounding_box()
+    finger = {"x": box["x"] + 0.52 * box["width"], "y": box["y"] + 30}
+    screen = visitor.context.new_cdp_session(page)
+    screen.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [finger]})
+    expect(twin.get_by_role("status")).to_contain_text("Jan 2025")
+
+
+def test_the_audit_notices_a_console_error_and_an_unlabelled_image(visitor):
+    page = visitor.open("/gallery/")
+    page.evaluate("document.querySelector('.brand img').removeAttribute('alt')")
+    with pytest.raises(AssertionError, match="image-alt"):
+        visitor.audit()
+    page.evaluate("document.querySelector('.brand img').remove(); console.error('planted')")
+    with pytest.raises(AssertionError, match="planted"):
+        visitor.audit()
+    visitor.errors.clear()
