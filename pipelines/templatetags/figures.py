@@ -31,6 +31,13 @@ def signed(value: Any, decimals: int = 0) -> str:
 
 
 @register.filter
+def trimmed(value: Any, decimals: int) -> str:
+    """Without trailing zeros, since 66.000 days reads as thousands."""
+    needed = len(f"{float(value):.{decimals}f}".rstrip("0").partition(".")[2]) if is_known(value) else 0
+    return format_number(value, needed)
+
+
+@register.filter
 def percent(value_pct: Any, decimals: int = 1) -> str:
     return f"{format_number(value_pct, decimals)}{NO_BREAK_SPACE}%" if is_known(value_pct) else UNKNOWN
 

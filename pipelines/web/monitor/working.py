@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from analytics.savings.codes import SavingReason
+from analytics.savings.codes import SavingReason, SavingWarning
 from pipelines import accounting
 from pipelines.models.savings import Saving
 from pipelines.web.monitor.model import range_rows
@@ -34,6 +34,9 @@ def leader_of(saving: Saving) -> Saving | None:
 def working_of(saving: Saving) -> dict[str, Any]:
     working, high_kwh = saving.working, saving.saved_high_kwh
     trends, errors = working.get("trends", {}), working.get("half_widths_kwh", {})
+    outside = set(working.get("outside_model", ()))
+    if SavingWarning.BASE_EXTRAPOLATED in saving.warnings:
+        outside.add("diameter_m")
     return {
         "working": working,
         "total": accounting.cycle_totals([saving])[0],
@@ -43,9 +46,7 @@ def working_of(saving: Saving) -> dict[str, Any]:
             (ERRORS[name], kwh) for name, kwh in sorted(errors.items(), key=lambda each: -each[1]) if kwh
         ],
         "half_width_kwh": None if high_kwh is None else high_kwh - (saving.saved_kwh or 0),
-        "outside": [
-            row for row in range_rows(saving.model) if row["name"] in working.get("outside_model", ())
-        ],
+        "outside": [row for row in range_rows(saving.model) if row["name"] in outside],
         "leader": leader_of(saving),
         "chart": cycle_chart(saving),
     }
