@@ -68,8 +68,7 @@ def friction_only(seed: int) -> Simulation:
 
 def one_line_at_a_time(seed: int) -> Simulation:
     scenario = replace(rough(seed), diameters_m=(0.8, 1.0))
-    pigging = replace(scenario.pigging, one_line_share=0.6)
-    return simulate(replace(scenario, pigging=pigging, flaws=replace(scenario.flaws, line_stops=0.0)))
+    return simulate(replace(scenario, pigging=replace(scenario.pigging, one_line_share=0.6)))
 
 
 def levelling_off(seed: int) -> Simulation:

@@ -7,6 +7,7 @@ from analytics.fouling.runs import LEAST_READINGS, USUAL_PACE_PCT, Lesson, Origi
 # A pace is read from a run of at least two weeks, and a clean level from a run's first week or so.
 PACE_READINGS = 14
 CLEAN_READINGS = 10
+EARLY_READINGS = 30
 MEMORY_RUNS = 5
 LEAST_PACE_SPREAD_PCT = 0.01
 # How much the level left by one cleaning differs from the next.
@@ -21,6 +22,7 @@ class Habits:
         self.pace = (USUAL_PACE_PCT, USUAL_PACE_PCT)  # a mean and a standard deviation
         self.clean: float | None = None
         self._paces = self._cleans = 0
+        self._slowing = 0.0
 
     @property
     def usual_pace(self) -> float | None:
@@ -36,8 +38,12 @@ class Habits:
         self.lessons.append(Lesson(run, readings, began_clean))
         if readings >= PACE_READINGS:
             self._paces += 1
-            pace = self.pace[0] + (run.rows[readings][4] - self.pace[0]) / min(self._paces, MEMORY_RUNS)
-            spread = hypot(pace / 2, USUAL_PACE_PCT / (1 + self._paces))
+            runs = min(self._paces, MEMORY_RUNS)
+            # Wax that levels off starts much faster than it ends, and a new run must allow for either.
+            early, late = run.rows[min(readings, EARLY_READINGS)][4], run.rows[readings][4]
+            self._slowing += (early - late - self._slowing) / runs
+            pace = self.pace[0] + ((early + late) / 2 - self.pace[0]) / runs
+            spread = hypot(pace / 2, USUAL_PACE_PCT / (1 + self._paces), self._slowing)
             self.pace = (pace, max(spread, LEAST_PACE_SPREAD_PCT))
         if began_clean:
             self._cleans += 1
