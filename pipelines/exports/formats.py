@@ -59,6 +59,14 @@ def write_json(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
     out.write(b"\n]\n")
 
 
+def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """As text and nothing else. XlsxWriter would take <r>…</r> for its own XML, unless it is cut up."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
+
+
 def write_xlsx(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
     with xlsxwriter.Workbook(out, {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         bold, precise = book.add_format({"bold": True}), book.add_format({"num_format": "0.00000"})
@@ -74,10 +82,10 @@ def write_xlsx(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
             number = 0
             for number, row in enumerate(islice(chain(first, remaining), ROWS_PER_SHEET), start=1):
                 for position, value in enumerate(row):
-                    if value is not None and value != "":
-                        (sheet.write_string if isinstance(value, str) else sheet.write)(
-                            number, position, value
-                        )
+                    if value and isinstance(value, str):
+                        write_text(sheet, number, position, value)
+                    elif value is not None and value != "":
+                        sheet.write(number, position, value)
             sheet.autofilter(0, 0, number, len(table.columns) - 1)
             first = list(islice(remaining, 1))
 

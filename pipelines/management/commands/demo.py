@@ -8,6 +8,7 @@ from django.db import connection
 from django.utils import timezone
 
 from pipelines.demo.accounts import USERNAMES, add_accounts, demo_password
+from pipelines.demo.reports import add_reports
 from pipelines.demo.sections import load_published, load_simulated
 from pipelines.management.commands import serve
 from pipelines.models.history import Channel
@@ -38,6 +39,7 @@ class Command(serve.Command):
                 load_simulated(today, changes)
                 add_accounts()
             recompute_now(progress=lambda section_ids: self.progress(section_ids, "Recomputing", "sections"))
+            add_reports(today)
             made_on.write_text(f"{today} {settings.VERSION}")
 
     def greet(self, address: str) -> None:

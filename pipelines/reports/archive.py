@@ -1,0 +1,38 @@
+"""An issued report as one ZIP for an auditor: its files, its record, and its inputs in readable form."""
+
+import zipfile
+from typing import IO
+
+from django.utils.text import slugify
+
+from pipelines.exports.formats import csv_text
+from pipelines.models.reports import Report
+from pipelines.reports.frozen import READINGS, read_part, thaw
+from pipelines.reports.records import file_name, record_of
+
+
+def write_archive(report: Report, out: IO[bytes]) -> None:
+    record = record_of(report)
+    with zipfile.ZipFile(out, "w") as archive:
+
+        def add(name: str, content: bytes | str) -> None:
+            entry = zipfile.ZipInfo(name, report.issued_at.timetuple()[:6])
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+        add("record.json", report.record)
+        add("figures.json", read_part(record.figures))
+        add("basis.json", read_part(record.basis))
+        for language, files in sorted(report.files.items()):
+            for file_format, sha256 in sorted(files.items()):
+                add(file_name(report.number, file_format, language), read_part(sha256))
+        for section in record.sections:
+            folder, log = (
+                f"inputs/{section.id}-{slugify(section.code, allow_unicode=True)}",
+                thaw(section.inputs).log,
+            )
+            add(f"{folder}/section.json", read_part(section.inputs))
+            for table, (part, _values) in READINGS.items():
+                frame = getattr(log, table)
+                frame[part] = frame[part].map(csv_text)
+                frame.insert(1, "section", csv_text(section.code))
+                add(f"{folder}/{table}.csv", frame.to_csv(index=False, lineterminator="\n"))

@@ -1,0 +1,39 @@
+"""The one set of figures behind every format: plain data, unrounded and in no language.
+
+Each table is a list of rows. A row's `key` names it from one revision to the next, and its `notes` are codes.
+Nothing here reads the database or the clock, so frozen inputs give the same figures for ever.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pipelines.models.reports import ReportKind
+from pipelines.reports.basis import Basis
+from pipelines.reports.figures.gaps import coverage_tables
+from pipelines.reports.figures.norms import norms_tables
+from pipelines.reports.figures.potential import potential_tables
+from pipelines.reports.figures.rates import rate_rows
+from pipelines.reports.figures.savings import savings_tables
+from pipelines.reports.plain import to_plain
+from pipelines.reports.results import SectionResults
+
+Figures = dict[str, Any]
+
+TABLES = {
+    ReportKind.SAVINGS.value: savings_tables,
+    ReportKind.NORMS.value: norms_tables,
+    ReportKind.POTENTIAL.value: potential_tables,
+}
+
+
+def build_figures(basis: Basis, sections: Sequence[SectionResults]) -> Figures:
+    active = [section for section in sections if len(section.days)]
+    rates = {"rates": rate_rows(basis, [section.code for section in active])}
+    figures = {
+        "kind": basis.kind,
+        **basis.period.ends,
+        "heading": basis.heading,
+        "sections": {section.code: section.name for section in sections},
+        "tables": TABLES[basis.kind](basis, active) | rates | coverage_tables(basis.period, sections),
+    }
+    return dict(to_plain(figures))

@@ -1,0 +1,87 @@
+"""Cleanings and work on pumps together, as one saving."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import hypot
+
+from analytics.pumps.credit import period_saving
+from analytics.savings.rates import DatedRate
+from analytics.savings.totals import Total, add_up
+from pipelines.reports.figures.rows import known_sum, whole_sum
+from pipelines.reports.periods import Period
+from pipelines.reports.results import SectionResults, Work
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A saving with its 90 % interval. `unvalued` counts the measures that are missing from it."""
+
+    saved_kwh: float | None = None
+    saved_low_kwh: float | None = None
+    saved_high_kwh: float | None = None
+    provisional_kwh: float | None = None
+    fuel_tce: float | None = None
+    money: float | None = None
+    provisional: bool = False
+    unvalued: int = 0
+
+
+def of_total(total: Total) -> Amount:
+    return Amount(
+        total.saved_kwh,
+        total.saved_low_kwh,
+        total.saved_high_kwh,
+        total.provisional_kwh,
+        total.fuel_tce,
+        total.money,
+        provisional=bool(total.provisional_kwh),
+        unvalued=total.cycles_unvalued,
+    )
+
+
+def works_in(section: SectionResults, period: Period) -> list[Work]:
+    works = (w for w in section.works if period.overlaps(w.gain.date, w.gain.credited_to or w.gain.date))
+    return sorted(works, key=lambda work: (work.gain.date, work.unit))
+
+
+def of_work(work: Work, section: str, rates: Sequence[DatedRate], period: Period) -> Amount:
+    part = period_saving(work.gain, period.rows_of(work.days), rates, section)
+    if part.saved_kwh is None:
+        return Amount(unvalued=1)
+    provisional_kwh = part.saved_kwh if work.gain.provisional else 0.0
+    interval = (part.saved_low_kwh, part.saved_high_kwh)
+    return Amount(
+        part.saved_kwh, *interval, provisional_kwh, part.saved_tce, part.saved_money, bool(provisional_kwh)
+    )
+
+
+def together(amounts: Iterable[Amount]) -> Amount:
+    """Amounts that err independently, as sections do, and as pumps do from pipes and from one another."""
+    everything = list(amounts)
+    valued = [each for each in everything if each.saved_kwh is not None]
+    unvalued = sum(each.unvalued for each in everything)
+    if (saved_kwh := known_sum(each.saved_kwh for each in valued)) is None:
+        return Amount(unvalued=unvalued)
+    half_width = hypot(*((each.saved_high_kwh or 0) - (each.saved_kwh or 0) for each in valued))
+    return Amount(
+        saved_kwh,
+        saved_kwh - half_width,
+        saved_kwh + half_width,
+        whole_sum(each.provisional_kwh for each in valued),
+        whole_sum(each.fuel_tce for each in valued),
+        whole_sum(each.money for each in valued),
+        provisional=any(each.provisional for each in valued),
+        unvalued=unvalued,
+    )
+
+
+def by_cleanings(section: SectionResults, rates: Sequence[DatedRate], period: Period) -> Amount:
+    return of_total(add_up([section.ledger], rates, period.first, period.last))
+
+
+def by_pumps(section: SectionResults, rates: Sequence[DatedRate], period: Period) -> Amount:
+    return together(of_work(work, section.code, rates, period) for work in works_in(section, period))
+
+
+def by_all(section: SectionResults, rates: Sequence[DatedRate], period: Period) -> Amount:
+    return together((by_cleanings(section, rates, period), by_pumps(section, rates, period)))

@@ -1,0 +1,83 @@
+"""How fully the period is logged, and what is incomplete in it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analytics.arrays import Floats, Mask
+from pipelines.reports.codes import Gap
+from pipelines.reports.figures.rows import Row, Tables, runs_of
+from pipelines.reports.periods import Period
+from pipelines.reports.results import SectionResults
+
+
+def metered(days: pd.DataFrame) -> tuple[Floats, Floats, Mask]:
+    """Each day's output and electricity, and whether both are known and sound.
+
+    A stopped day with no reading of the meter used nothing to speak of.
+    """
+    stopped = days["hours"].to_numpy() == 0
+    turnover, energy = (
+        np.where(stopped, np.nan_to_num(days[name].to_numpy()), days[name].to_numpy())
+        for name in ("turnover_kt_km", "energy_kwh")
+    )
+    return turnover, energy, ~np.isnan(turnover + energy) & (days["doubtful"].to_numpy() == 0)
+
+
+def coverage_tables(period: Period, sections: Sequence[SectionResults]) -> Tables:
+    tables: Tables = {"coverage": [], "gaps": []}
+    for section in sections:
+        days = period.rows_of(section.days)
+        tables["gaps"] += _gaps(period, section, days)
+        if len(days):
+            tables["coverage"].append(_coverage(period, section.code, days))
+    return tables
+
+
+def _coverage(period: Period, code: str, days: pd.DataFrame) -> Row:
+    turnover, energy, _counted = metered(days)
+    complete, suspect = ~np.isnan(turnover + energy), days["suspect"].to_numpy() > 0
+    return {
+        "key": code,
+        "section": code,
+        "days": period.days,
+        "logged_days": complete.sum(),
+        "stopped_days": (days["hours"] == 0).sum(),
+        "suspect_days": suspect.sum(),
+        "coverage_pct": 100 * (complete & ~suspect).sum() / period.days,
+        "logged_turnover_kt_km": pd.Series(turnover).sum(min_count=1),
+        "logged_energy_kwh": pd.Series(energy).sum(min_count=1),
+    }
+
+
+def _gaps(period: Period, section: SectionResults, days: pd.DataFrame) -> Iterator[Row]:
+    turnover, energy, _counted = metered(days)
+    dates = days["date"].to_numpy().astype("datetime64[D]")
+    calendar = np.arange(np.datetime64(period.first), np.datetime64(period.last) + 1)
+    pumped = ~np.isnan(turnover)
+    found = {
+        Gap.MISSING_DAYS if len(days) else Gap.NO_READINGS: runs_of(np.setdiff1d(calendar, dates[pumped])),
+        Gap.NO_ENERGY: runs_of(dates[pumped & np.isnan(energy)]),
+        Gap.SUSPECT_DAYS: runs_of(dates[days["suspect"].to_numpy() > 0]),
+        Gap.UNCONFIRMED_CLEANING: sorted(
+            {
+                (one.start, one.end or one.start)
+                for one in section.detected
+                if period.overlaps(one.start, one.end)
+            }
+        ),
+        Gap.UNFINISHED_CLEANING: sorted(
+            {(one.start, one.start) for one in section.cleanings if not one.end and one.start <= period.last}
+        ),
+    }
+    for gap, spans in found.items():
+        if spans:
+            count = sum((last - first).days + 1 for first, last in spans)
+            yield {
+                "key": f"{section.code}/{gap}",
+                "section": section.code,
+                "gap": gap,
+                "days": None if gap == Gap.UNFINISHED_CLEANING else count,
+                "spans": spans,
+            }

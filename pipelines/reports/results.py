@@ -1,0 +1,145 @@
+"""A section's results as reports take them: read from the database, or worked out afresh from its inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from django.db.models import Case, Q, When
+
+from analytics.daily import daily_figures
+from analytics.fouling import assess_fouling
+from analytics.fouling.codes import SuspectValue
+from analytics.inputs import Cleaning, CleaningKind, Span
+from analytics.norms import NORM_COLUMNS
+from analytics.period_means import MEANS_COLUMNS
+from analytics.pumps.assess import assess_pumps
+from analytics.savings import value_cleanings
+from analytics.savings.totals import Ledger
+from pipelines.accounting import load_ledgers
+from pipelines.audit.days import by_code
+from pipelines.frames import read_numbers
+from pipelines.models import cleanings
+from pipelines.models.days import DetectedCleaning, SectionDay
+from pipelines.models.pump_results import PumpDay, PumpGain
+from pipelines.models.reports import ReportKind
+from pipelines.models.savings import EnergyModel, Saving
+from pipelines.reports.basis import Basis
+from pipelines.reports.frozen import SectionInput
+
+DAY_COLUMNS = tuple(dict.fromkeys((*NORM_COLUMNS, *MEANS_COLUMNS)))
+# A slip in one of these leaves the day's output and electricity sound.
+HYDRAULIC_VALUES = (SuspectValue.VISCOSITY, SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
+
+
+@dataclass(frozen=True)
+class Work:
+    """An overhaul or a new impeller. `days` has its unit's `date` and `saved_kwh`."""
+
+    unit: str
+    kind: str
+    cost: float | None
+    gain: Any  # a Gain, or its stored row
+    days: pd.DataFrame
+
+
+@dataclass
+class SectionResults:
+    """`days` has DAY_COLUMNS, and `doubtful` for a day whose output or electricity is suspect."""
+
+    id: int
+    code: str
+    name: str
+    days: pd.DataFrame
+    cleanings: Sequence[Cleaning]
+    detected: Sequence[Span]
+    models: Sequence[Any] = ()
+    ledger: Ledger = field(init=False)  # of a savings report only, like the rest
+    cycles: Sequence[Any] = ()  # with their working: at least those that touch the period
+    works: Sequence[Work] = ()
+
+
+def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
+    """Runs the whole chain of analytics, and reads no database."""
+    log = source.log
+    fouling = assess_fouling(log, daily_figures(log))
+    savings = value_cleanings(log, fouling)
+    days = basis.window.rows_of(fouling.days)
+    doubtful = days["suspect"].astype(bool) & ~days["suspect_value"].isin(list(map(str, HYDRAULIC_VALUES)))
+    numbers = days[["date", *DAY_COLUMNS]].assign(doubtful=doubtful)
+    numbers = numbers.astype(dict.fromkeys((*DAY_COLUMNS, "doubtful"), float))
+    results = SectionResults(
+        source.id, log.spec.code, source.name, numbers, log.cleanings, fouling.detected, savings.models
+    )
+    if basis.kind == ReportKind.SAVINGS:
+        pumps = assess_pumps(log, fouling.days, fouling.line_days)
+        credited = basis.window.rows_of(pumps.days).dropna(subset="saved_kwh")
+        results.ledger = Ledger(results.code, savings.cycles, basis.window.rows_of(savings.days))
+        results.cycles = savings.cycles
+        results.works = [
+            Work(gain.unit, event.kind, source.work_costs.get(str(event.id)), gain, own)
+            for gain in pumps.gains
+            if (event := gain.event)
+            for own in [credited[credited["unit"] == gain.unit]]
+        ]
+    return results
+
+
+def stored_results(basis: Basis) -> list[SectionResults]:
+    """Every section's, by code, in a constant number of queries."""
+    sections, span = by_code(None), (basis.window.first, basis.window.last)
+    doubtful = Case(When(Q(suspect=True) & ~Q(suspect_value__in=HYDRAULIC_VALUES), then=1), default=0)
+    rows = SectionDay.objects.filter(date__range=span).annotate(doubtful=doubtful).order_by("date")
+    days = _frames(read_numbers(rows, ["section_id", *DAY_COLUMNS, "doubtful"]), "section_id")
+    logged = _lists(
+        (pk, Cleaning(start, end, line, CleaningKind(kind), cost, own_id))
+        for pk, start, end, line, kind, cost, own_id in cleanings.Cleaning.objects.filter(
+            planned=False
+        ).values_list("section_id", "start", "end", "line__code", "kind", "cost", "id")
+    )
+    found = DetectedCleaning.objects.values_list("section_id", "start", "end", "line__code")
+    detected = _lists((pk, Span(start, end or start, line)) for pk, start, end, line in found)
+    results = [
+        SectionResults(each.pk, each.code, each.name, days[each.pk], logged[each.pk], detected[each.pk])
+        for each in sections
+    ]
+    if basis.kind == ReportKind.SAVINGS:
+        _add_savings(results, load_ledgers(*span, sections), basis)
+        return results
+    models = EnergyModel.objects.filter(beta_diameter__isnull=False)
+    models = models.defer("statistics") if basis.kind == ReportKind.POTENTIAL else models
+    fitted = _lists((model.section_id, model) for model in models)
+    for each in results:
+        each.models = fitted[each.id]
+    return results
+
+
+def _add_savings(results: list[SectionResults], ledgers: list[Ledger], basis: Basis) -> None:
+    period, window = basis.period, basis.window
+    touching = Saving.objects.filter(start__lte=period.last, end__gte=period.first).select_related("model")
+    cycles = _lists((cycle.section_id, cycle) for cycle in touching)
+    credited = PumpDay.objects.filter(date__range=(window.first, window.last), saved_kwh__isnull=False)
+    unit_days = _frames(read_numbers(credited.order_by("date"), ["unit_id", "saved_kwh"]), "unit_id")
+    gains = PumpGain.objects.filter(date__lte=window.last).select_related("unit", "event")
+    works = _lists(
+        (
+            gain.section_id,
+            Work(gain.unit.code, gain.event.kind, gain.event.cost, gain, unit_days[gain.unit_id]),
+        )
+        for gain in gains.filter(Q(date__gte=window.first) | Q(credited_to__gte=window.first))
+        if gain.event
+    )
+    for each, ledger in zip(results, ledgers, strict=True):
+        each.ledger, each.cycles, each.works = ledger, cycles[each.id], works[each.id]
+
+
+def _lists(pairs: Iterable[tuple[int, Any]]) -> dict[int, list[Any]]:
+    grouped = defaultdict(list)
+    for owner, item in pairs:
+        grouped[owner].append(item)
+    return grouped
+
+
+def _frames(frame: pd.DataFrame, owner: str) -> dict[int, pd.DataFrame]:
+    return defaultdict(lambda: frame.iloc[:0], iter(frame.groupby(owner)))

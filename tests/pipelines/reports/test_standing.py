@@ -1,0 +1,89 @@
+from datetime import date
+from unittest import mock
+
+import pytest
+
+from pipelines.models.cleanings import Cleaning, MarkedPeriod
+from pipelines.models.outbox import Message
+from pipelines.models.plant import Section
+from pipelines.models.rates import Rate
+from pipelines.models.report_settings import ApprovedNorm, SavingsTarget, Signatory
+from pipelines.reports import standing
+from pipelines.reports.drafts import draft_figures
+from pipelines.reports.periods import Period
+from tests.pipelines.reports.enterprise import Q1, Q2, correct_flow, issued, log_until, recompute, state_of
+from tests.support import add, load_published, make_user
+
+pytestmark = pytest.mark.usefixtures("enterprise")
+
+
+def changed(record, **values):
+    for name, value in values.items():
+        setattr(record, name, value)
+    add(record)
+
+
+@pytest.mark.parametrize("kind", ["savings", "norms", "potential"])
+def test_a_correction_in_the_period_outdates_a_report_until_it_is_taken_back(kind):
+    report, approver = issued(kind=kind), make_user("approver")
+    assert state_of(report) == "current"
+    correct_flow(date(2023, 2, 1))
+    assert state_of(report) == state_of(report) == "outdated"
+    assert [message.recipient for message in Message.objects.filter(subject__contains=report.number)] == [
+        approver.email
+    ]
+    correct_flow(date(2023, 2, 1), factor=1)
+    assert state_of(report) == "current"
+
+
+def test_what_happens_after_the_period_outdates_nothing_although_it_moves_the_figures():
+    section = Section.objects.get(code="B")
+    additive = add(MarkedPeriod(section=section, kind="additive", start=date(2023, 3, 29)))
+    recompute()
+    report = issued()
+    changed(additive, end=date(2023, 4, 2))
+    add(Rate(kind="tariff", valid_from=Q2.first, value=0.3))
+    add(Signatory(position="Director"))
+    changed(section, name="Renamed")
+    correct_flow(date(2023, 4, 2))
+    log_until(Q2.last)
+    assert draft_figures("savings", Q1)["revision"]["changes"]
+    with mock.patch.object(
+        standing, "computed_results", side_effect=AssertionError("Nothing needs computing")
+    ):
+        assert state_of(report) == "current"
+    with mock.patch.object(standing, "load_input", side_effect=AssertionError("Nothing needs reading")):
+        assert state_of(report) == "current"
+
+
+def test_a_correction_that_changes_no_figure_outdates_nothing_even_after_new_days():
+    report = issued()
+    log_until(Q2.last)
+    changed(Cleaning.objects.filter(section__code="A").first(), cost=1)
+    changed(Section.objects.get(code="B"), warning_days=30)
+    add(ApprovedNorm(start=Q1.first, kwh_per_kt_km=20))
+    load_published()
+    assert state_of(report) == "current"
+
+
+@pytest.mark.parametrize(
+    ("kind", "correct"),
+    [
+        ("savings", lambda: correct_flow(date(2022, 10, 5))),  # in the energy model's days
+        ("savings", lambda: add(Rate(kind="tariff", valid_from=date(2023, 3, 1), value=0.3))),
+        ("savings", lambda: changed(SavingsTarget.objects.get(), amount=4000)),
+        ("savings", lambda: changed(Cleaning.objects.filter(start__year=2023).first(), cost=1)),
+        ("norms", lambda: add(ApprovedNorm(start=Q1.first, kwh_per_kt_km=20))),
+    ],
+)
+def test_any_correction_that_changes_a_figure_outdates_it(kind, correct):
+    report = issued(kind=kind)
+    assert state_of(report) == "current"
+    correct()
+    assert state_of(report) == "outdated"
+
+
+def test_a_section_added_with_readings_in_the_period_outdates_it():
+    report = issued(Period(date(2005, 1, 1), Q1.last), "norms")
+    load_published()
+    assert state_of(report) == "outdated"
