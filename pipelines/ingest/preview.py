@@ -1,6 +1,7 @@
 """Describes how each column was read, with an example."""
 
 import numpy as np
+from django.utils.formats import get_format
 
 from pipelines.ingest.choices import ALL_LINES
 from pipelines.ingest.findings import quoted
@@ -53,4 +54,5 @@ def _shown(value: object, meaning: str) -> str:
     if not isinstance(value, float):
         return "" if str(value) == "NaT" else quoted(str(value))
     unit = "" if meaning == "cost" else UNITS[MEANINGS[meaning].own_unit]
-    return "" if np.isnan(value) else f"{value:.7g} {unit}".strip()
+    figure = f"{value:.8g}".replace(".", get_format("DECIMAL_SEPARATOR"))
+    return "" if np.isnan(value) else f"{figure} {unit}".strip()

@@ -63,6 +63,8 @@ def _decorated(cell: Cell, column: Column) -> tuple[float, float]:
     """Hours as 23:30, or a number with the column's own unit beside it."""
     if column.unit is UNITS["h"] and (hours := clock_hours(cell)) is not None:
         return hours, hours
+    if column.meaning == "cost" and (number := numeral(text_of(cell).lstrip("$€₽ "))):
+        return number
     found = WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
     if found and column.unit and unit_named(found[2]) is column.unit and (number := numeral(found[1])):
         return number

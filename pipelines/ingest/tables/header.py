@@ -1,12 +1,16 @@
 """Which rows make a header, and which of its cells stand over each column."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
+from pipelines.ingest.files.sheets import Indexes
 from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
 from pipelines.ingest.words.headings import CORNER
+from pipelines.ingest.words.meanings import MEASURES
 from pipelines.ingest.words.units import unit_named
 from pipelines.ingest.words.vocabulary import idea_of
 
@@ -18,7 +22,7 @@ class Stack:
     """The header's cells over one column, from the top down."""
 
     cells: list[str]
-    guessed: list[str]  # those taken from the left, where a merge seems to have been lost
+    guessed: list[str]  # those taken from a neighbour, where a merge seems to have been lost
 
 
 def header_rows(grid: Grid, run: range, context: Context) -> list[int]:
@@ -80,7 +84,7 @@ def _heads_days(text: str, grid: Grid, context: Context) -> bool:
     return bool(is_corner) or context.headings.read([text]).meaning == "date"
 
 
-def stacks(grid: Grid, rows: list[int], context: Context) -> list[Stack]:
+def stacks(grid: Grid, rows: list[int], sample: Indexes, context: Context) -> list[Stack]:
     sheet = grid.sheet
     own = [[sheet.text(row, column) for column in range(sheet.codes.shape[1])] for row in rows]
     cells = [list(texts) for texts in own]
@@ -91,20 +95,36 @@ def stacks(grid: Grid, rows: list[int], context: Context) -> list[Stack]:
             cells[level][left : right + 1] = [own[level][left]] * (right + 1 - left)
             merged[level : level + bottom + 1 - top, left : right + 1] = True
     result = [Stack([], []) for _column in own[0]]
+    step = -1 if _names_end_their_groups(grid, own, sample, context) else 1
     for level, texts in enumerate(cells):
-        for column in range(1, len(texts)):
-            is_open = (
-                not texts[column] and texts[column - 1] and not merged[level, column - 1 : column + 1].any()
-            )
+        for before, column in pairwise(range(len(texts))[::step]):
+            is_open = not texts[column] and texts[before] and not merged[level, [before, column]].any()
             has_own_group = any(above[column] for above in own[:level])
             has_parts = any(below[column] for below in own[level + 1 :])
-            if is_open and has_parts and not has_own_group and _can_span(texts[column - 1], context):
-                texts[column] = texts[column - 1]
+            if is_open and has_parts and not has_own_group and _can_span(texts[before], context):
+                texts[column] = texts[before]
                 result[column].guessed.append(texts[column])
         for stack, text in zip(result, _with_lines_named(texts, len(rows), context), strict=True):
             if text and text not in stack.cells[-1:]:
                 stack.cells.append(" ".join(text.split()))
     return result
+
+
+def _names_end_their_groups(grid: Grid, header: list[list[str]], sample: Indexes, context: Context) -> bool:
+    """A quantity's name stands over its first line, unless the figures of the unnamed columns are like
+    those to their right."""
+    if len(header) < 2 or not len(sample):
+        return False
+    codes = grid.sheet.codes[sample]
+    figures = pd.DataFrame(np.fmin(grid.with_point[codes], grid.with_comma[codes])).abs().median()
+    sizes = np.log(figures.to_numpy() + 1e-9)
+    names = [bool(text) and context.headings.read([text]).meaning in MEASURES for text in header[0]]
+    votes = [
+        abs(sizes[column] - sizes[column + 1]) < abs(sizes[column] - sizes[column - 1]) / 2
+        for column in range(1, len(names) - 1)
+        if not header[0][column] and header[1][column] and names[column - 1] and names[column + 1]
+    ]
+    return len(votes) > 1 and sum(votes) > 0.7 * len(votes)
 
 
 def _can_span(text: str, context: Context) -> bool:

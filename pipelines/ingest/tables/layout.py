@@ -88,7 +88,7 @@ def _tables(grid: Grid, context: Context) -> list[Table]:
         if not known.get(key):
             sample = np.arange(run.stop, min(following, run.stop + SAMPLE_ROWS))
             table = Table(
-                grid, rows, name_columns(grid, stacks(grid, rows, context), sample, subject, context)
+                grid, rows, name_columns(grid, stacks(grid, rows, sample, context), sample, subject, context)
             )
             is_table = has_data(grid, table.columns, sample)
             known[key] = table if is_table and (not starts or _is_new_header(table, sample)) else None

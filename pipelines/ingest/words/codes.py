@@ -5,6 +5,9 @@ import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from pipelines.ingest.words.numerals import numeral
 from pipelines.ingest.words.spelling import words
 
 ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5", "vi": "6"}
@@ -14,6 +17,7 @@ WHOLE = re.compile(
     r"( (по участку|за сутки|нитки|lines|total|section))?:?|\w{1,3}( ?\+ ?\w{1,3})+"
 )
 GUARDED = re.compile(r"'(?=[' ]*[=+\-@\t\r])")  # `export` writes an apostrophe before a would-be formula
+FORMATTED_WHOLE = re.compile(r"\d+[.,]0+|\d(?:[.,]\d+)?[eE]\+\d\d")  # 1.00 or 1E+00 for line 1
 NAMED_LINE = re.compile(r"(?:нитка|линия|line|l|н) (.+)|(\w+)(?: я| ая| st| nd| rd)? (?:нитка|линия|line)")
 NAMED_UNIT = re.compile(r"(?:насосный )?(?:агрегат|насос|на|мна|pump unit|unit|pump) (.+)")
 
@@ -25,7 +29,7 @@ def as_typed(text: str) -> str:
 
 def means_whole(text: str) -> bool:
     """Whether a cell says "all lines" or "the section's total" where a code could stand."""
-    return bool(WHOLE.fullmatch(" ".join(text.lower().split())))
+    return bool(WHOLE.fullmatch(" ".join(text.lower().split()))) and not numeral(text)
 
 
 @dataclass
@@ -53,7 +57,8 @@ class Codes:
         text = as_typed(text)
         if text in self.codes:
             return text
-        typed = words(re.sub(r"^(\d+)[.,]0+$", r"\1", text))
+        number = numeral(text) if FORMATTED_WHOLE.fullmatch(text) else None
+        typed = words(f"{np.fmin(*number):.15g}" if number else text)
         forms = [typed]
         if self.prefixed and (named := self.prefixed.fullmatch(" ".join(typed))):
             forms.append(words(named[named.lastindex or 0]))

@@ -10,7 +10,7 @@ from pipelines.ingest.words.codes import Equipment, as_number, means_whole
 from pipelines.ingest.words.dates import period_in
 from pipelines.ingest.words.meanings import DENSITY, ENERGY, FLOW, MEANINGS, VISCOSITY
 from pipelines.ingest.words.spelling import BREAK, tokens, words
-from pipelines.ingest.words.units import POWER_OF_TEN, Dimension, Unit, unit_spelled
+from pipelines.ingest.words.units import POWER_OF_TEN, Dimension, Unit, unit_named, unit_spelled
 from pipelines.ingest.words.vocabulary import FILLER, OTHER_SUBJECT, idea_of, ideas_of_symbol, meanings_of
 
 LONGEST_HEADING = 200
@@ -60,6 +60,8 @@ class HeadingReader:
         cells = [cell for cell in cells if not SAYS_NOTHING.fullmatch(cell)]
         if any(len(cell) > LONGEST_HEADING for cell in cells):
             return Heading()
+        if len(cells) > 1 and (unit := unit_named(cells[-1])) and self.read(cells[:-1]).unit is unit:
+            return self.read(cells[:-1])  # A row of units repeats what the heading says.
         named: dict[str, str] = {}
         wording = [rest for cell in cells if (rest := self._without_codes(cell, named, len(cells) > 1))]
         for top in range(len(wording)):
