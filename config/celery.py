@@ -49,3 +49,10 @@ for _job in all_jobs().values():
 @signals.setup_logging.connect
 def keep_our_logging(**_details: object) -> None:
     """Celery sets up logging of its own unless this signal has a receiver."""
+
+
+@signals.beat_init.connect
+def show_signs_of_life(**_details: object) -> None:
+    """Beat answers no ping, so a health check looks at how old this file is."""
+    path = settings.HOME / "last-beat"
+    signals.after_task_publish.connect(lambda **_task: path.touch(), weak=False)

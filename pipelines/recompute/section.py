@@ -26,6 +26,8 @@ logger = logging.getLogger(__name__)
 
 # A section that kills its worker each time must not be handed out for ever.
 MOST_ATTEMPTS = 6
+# After so many results overtaken by new inputs, writers wait: a stream of saves must not starve the section.
+UNLOCKED_TRIES = 3
 ADVISORY_LOCK_CLASS = 0x42570001  # any number that other programs are unlikely to use
 MODEL_RECORD = (
     "first_day", "last_day", "days", "beta_0", "beta_turnover", "beta_viscosity", "beta_diameter",
@@ -130,8 +132,13 @@ def work_off(section_id: int) -> None:
     try:
         if work.filter(attempts__gt=MOST_ATTEMPTS).exists():
             raise RuntimeError(f"It was started {MOST_ATTEMPTS} times and never finished.")
-        while work.exists() and not attempt(section_id, started):
+        for _ in range(UNLOCKED_TRIES):
+            if not work.exists() or attempt(section_id, started):
+                return
             version = input_version(section_id)
+        with transaction.atomic():
+            version = lock_sections([section_id])[0].input_version
+            attempt(section_id, started)
     except (OperationalError, InterfaceError):
         raise  # The database is away. The work still waits, and is handed out again.
     except Exception as error:

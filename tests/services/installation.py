@@ -17,11 +17,11 @@ from tests.services.processes import PATIENCE_S, Process, free_port
 ROOT = Path(__file__).parents[2]
 BOREWATCH = [sys.executable, ROOT / "manage.py"]
 CELERY = [sys.executable, "-m", "celery", "-A", "config"]
-OUR_VARIABLES = ("BOREWATCH_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHONPATH")
+OUR_VARIABLES = ("BOREWATCH_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "PYTHON")
 
 
 def neutral_environment():
-    """This process's environment, less all that could lead to a real installation."""
+    """Our environment, less all that could lead to a real installation, or keep bytecode uncached."""
     return {name: value for name, value in os.environ.items() if not name.startswith(OUR_VARIABLES)}
 
 

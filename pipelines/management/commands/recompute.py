@@ -7,6 +7,7 @@ from pipelines.delivery.sending import send_due_messages
 from pipelines.management.base import DatabaseCommand, section_by_code
 from pipelines.models.runs import Outcome
 from pipelines.recompute.now import recompute_now
+from pipelines.reports.standing import check_reports
 
 
 class Command(DatabaseCommand):
@@ -23,6 +24,7 @@ class Command(DatabaseCommand):
             from_scratch=options["from_scratch"],
             progress=lambda section_ids: self.progress(section_ids, "Recomputing", "sections"),
         )
+        check_reports()
         send_due_messages()
         failed = (
             run.sections.exclude(outcome=Outcome.DONE).select_related("section").order_by("section__code")
