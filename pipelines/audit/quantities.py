@@ -30,6 +30,7 @@ LENGTH = Quantity("length_km", _("length, km"), *LENGTH_RANGE_KM)
 DIAMETER = Quantity("diameter_m", _("diameter, m"), *DIAMETER_RANGE_M)
 VISCOSITY = Quantity("viscosity_mm2_s", _("viscosity, mm²/s"), *LINE_LIMITS["viscosity_mm2_s"])
 FLOW = Quantity("flow_m3_h", _("planned flow, m³/h"), 1, 180_000)
+COST = Quantity("cost", _("cost"), 0, 10**15, required=False)
 FUEL_FACTOR = Quantity(
     "fuel_tce_per_mwh",
     _("fuel factor, tce per thousand kWh"),

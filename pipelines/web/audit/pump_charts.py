@@ -1,0 +1,170 @@
+"""The charts of one pump unit."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from analytics.arrays import Floats
+from analytics.efficiency import curve_efficiency, curve_head_m
+from analytics.inputs import PumpCurve
+from pipelines.frames import read_numbers
+from pipelines.models.pump_results import PumpDay, PumpGain
+from pipelines.models.pumps import PumpUnit
+from pipelines.models.readings import EnergyReading, LineReading
+from pipelines.recompute.load import curve_spec
+from pipelines.web.charts import Chart, Curve, Points, Spans, Threshold
+
+OPERATING_DAYS = 365
+# Points further than this from the estimate are slips, which must not stretch the axis.
+SHOWN_LOSS_SCATTER_PCT = 6
+
+
+def unit_charts(unit: PumpUnit, gains: Sequence[PumpGain]) -> tuple[list[Chart], list[Chart]]:
+    """Those against time, and those against flow."""
+    rows = PumpDay.objects.filter(section=unit.section, unit=unit).order_by("date")
+    days = read_numbers(rows, ["efficiency", "passport_efficiency", "loss_pct"])
+    days["daily_loss_pct"] = 100 * (1 - days["efficiency"] / days["passport_efficiency"])
+    days["wild"] = (days["daily_loss_pct"] - days["loss_pct"]).abs() > SHOWN_LOSS_SCATTER_PCT
+    history = (
+        [loss_chart(unit, days, gains), efficiency_chart(days)] if days["efficiency"].notna().any() else []
+    )
+    return history, passport_charts(unit, days, gains)
+
+
+def loss_chart(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain]) -> Chart:
+    limit_pct, daily_pct = unit.section.pump_loss_alert_pct, days["daily_loss_pct"]
+    return Chart(
+        _("Loss of efficiency"),
+        days["date"].to_numpy(),
+        [
+            Points(_("That day alone"), daily_pct.mask(days["wild"]), tone="grey"),
+            Points(
+                _("Far from the trend"),
+                daily_pct.where(days["wild"]),
+                tone="amber",
+                crosses=True,
+                scaled=False,
+            ),
+            Curve(_("Estimate"), days["loss_pct"]),
+            Spans(_("Logged work"), [(gain.date, gain.date) for gain in gains if gain.event], tone="green"),
+            Spans(
+                _("Unexplained step"),
+                [(gain.date, gain.date) for gain in gains if not gain.event],
+                tone="purple",
+            ),
+            *([Threshold(_("Alert level"), limit_pct)] if limit_pct else []),
+        ],
+        summary=_("How far pump and motor fall short of their passport efficiency at each day's flow."),
+        unit="%",
+        decimals=1,
+        group="unit",
+    )
+
+
+def efficiency_chart(days: pd.DataFrame) -> Chart:
+    return Chart(
+        _("Efficiency against the passport"),
+        days["date"].to_numpy(),
+        [
+            Points(_("Actual"), 100 * days["efficiency"].mask(days["wild"])),
+            Curve(_("By the passport"), 100 * days["passport_efficiency"], tone="green"),
+        ],
+        summary=_("Pump and motor together, on each running day. The passport figure moves with the flow."),
+        unit="%",
+        decimals=1,
+        group="unit",
+        size="small",
+    )
+
+
+def passport_charts(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain]) -> list[Chart]:
+    """The curve in force on the last running day, with the last year's days under it."""
+    if not unit.pump_type or not unit.motor_efficiency:
+        return []
+    last = days["date"].iloc[-1].date() if len(days) else date.max
+    fitted = [(gain.date, gain.event.pump_type) for gain in gains if gain.event and gain.event.pump_type]
+    since, pump_type = [(date.min, unit.pump_type), *(each for each in fitted if each[0] <= last)][-1]
+    points, curve = (
+        operating_points(unit, days, max(since, last - timedelta(OPERATING_DAYS - 1))),
+        curve_spec(pump_type),
+    )
+    flows = np.linspace(curve.flow_m3_h[0], curve.flow_m3_h[-1], 60)
+    motor_pct = 100 * unit.motor_efficiency
+    efficiency = (motor_pct * curve_efficiency(curve, flows), motor_pct * np.array(curve.efficiency))
+    head = (curve_head_m(curve, flows), np.array(curve.head_m))
+    return [
+        flow_chart(
+            title % {"type": pump_type.code},
+            name,
+            curve,
+            flows,
+            *values,
+            points["flow_m3_h"],
+            measured,
+            summary,
+        )
+        for title, name, values, measured, summary in (
+            (
+                _("Efficiency curve of %(type)s"),
+                "%",
+                efficiency,
+                100 * points["efficiency"],
+                _(
+                    "Pump and motor together, with the last year's running days. A worn unit lies below the curve."
+                ),
+            ),
+            (
+                _("Head curve of %(type)s"),
+                _("m"),
+                head,
+                points["head_m"],
+                _(
+                    "The passport head, with the last year's running days. Nothing is read beyond the curve's ends."
+                ),
+            ),
+        )
+    ]
+
+
+def operating_points(unit: PumpUnit, days: pd.DataFrame, first: date) -> pd.DataFrame:
+    heads = read_numbers(
+        EnergyReading.objects.filter(section=unit.section, unit=unit, date__gte=first), ["head_m"]
+    )
+    flows = read_numbers(LineReading.objects.filter(line=unit.line, date__gte=first), ["flow_m3_s"])
+    points = days[~days["wild"]].merge(heads, on="date").merge(flows, on="date")
+    return points.assign(flow_m3_h=points["flow_m3_s"] * 3600).sort_values("flow_m3_h")
+
+
+def flow_chart(
+    title: str,
+    unit: str,
+    curve: PumpCurve,
+    flows: Floats,
+    smooth: Floats,
+    entered: Floats,
+    day_flows: pd.Series,
+    day_values: pd.Series,
+    summary: str,
+) -> Chart:
+    inside = day_flows.between(flows[0], flows[-1])
+    # A slip of the decimal point would squeeze the curve into a corner.
+    outside = ~inside & day_flows.between(flows[0] / 2, flows[-1] * 1.5)
+    return Chart(
+        title,
+        flows,
+        [
+            Curve(_("Passport curve"), smooth, tone="green"),
+            Points(_("Passport points"), entered, x=curve.flow_m3_h, tone="green"),
+            Points(_("Running days"), day_values[inside], x=day_flows[inside]),
+            Points(
+                _("Outside the curve"), day_values[outside], x=day_flows[outside], tone="red", crosses=True
+            ),
+        ],
+        summary=summary,
+        unit=unit,
+        decimals=1,
+        x_label=_("flow, m³/h"),
+    )
