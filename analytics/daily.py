@@ -53,6 +53,7 @@ class DailyFigures:
 
     days: pd.DataFrame
     line_days: pd.DataFrame
+    grid: LogGrid  # the log as arrays, which later stages share
 
 
 def daily_figures(log: SectionLog) -> DailyFigures:
@@ -67,7 +68,7 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     days |= _ideal_efficiency(grid, lines, days)
     readings = {name: log.lines[name].array for name in log.lines} | {"date": grid.dates[grid.line_cells[0]]}
     line_days = readings | {name: values[grid.line_cells] for name, values in lines.items()}
-    return DailyFigures(pd.DataFrame(days), pd.DataFrame(line_days))
+    return DailyFigures(pd.DataFrame(days), pd.DataFrame(line_days), grid)
 
 
 def _line_geometry(grid: LogGrid) -> Columns:

@@ -70,6 +70,7 @@ class PumpEvent:
     kind: PumpEventKind = PumpEventKind.OVERHAUL
     curve: PumpCurve | None = None
     id: int | None = None  # the caller's own key, handed back with the gain
+    cost: float | None = None
 
 
 @dataclass(frozen=True)

@@ -49,9 +49,11 @@ class Pumps:
     breakdown: pd.DataFrame
 
 
-def assess_pumps(log: SectionLog, days: pd.DataFrame, line_days: pd.DataFrame) -> Pumps:
+def assess_pumps(
+    log: SectionLog, days: pd.DataFrame, line_days: pd.DataFrame, grid: LogGrid | None = None
+) -> Pumps:
     """`days` and `line_days` are the daily figures, with the marks `suspect` and `blind`."""
-    grid = log_grid(log)
+    grid = grid or log_grid(log)
     trusted = np.repeat(~days["suspect"].to_numpy(bool)[:, None], len(log.spec.lines), axis=1)
     for column, line in enumerate(log.spec.lines):
         trusted[:, column] &= ~marked(log, PeriodKind.FAULTY_METER, line.code, grid.dates)

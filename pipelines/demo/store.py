@@ -61,7 +61,12 @@ def store_unit(line: Line, spec: inputs.UnitSpec, changes: Changes) -> None:
     for event in spec.events:
         pump_type = pump_type_of(event.curve, changes)
         work = PumpEvent(
-            section=section, unit=unit, date=event.date, kind=event.kind.value, pump_type=pump_type
+            section=section,
+            unit=unit,
+            date=event.date,
+            kind=event.kind.value,
+            pump_type=pump_type,
+            cost=event.cost,
         )
         save_record(work, changes=changes)
 

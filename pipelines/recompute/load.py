@@ -26,7 +26,7 @@ def curve_spec(pump_type: PumpType) -> inputs.PumpCurve:
 
 def event_spec(event: PumpEvent) -> inputs.PumpEvent:
     curve = curve_spec(event.pump_type) if event.pump_type else None
-    return inputs.PumpEvent(event.date, inputs.PumpEventKind(event.kind), curve, event.pk)
+    return inputs.PumpEvent(event.date, inputs.PumpEventKind(event.kind), curve, event.pk, event.cost)
 
 
 def unit_spec(unit: PumpUnit, events: list[PumpEvent]) -> inputs.UnitSpec:

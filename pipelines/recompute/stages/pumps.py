@@ -26,5 +26,5 @@ def store(writer: ResultWriter, pumps: Pumps) -> None:
 
 def compute(analysis: Analysis) -> StageOutput:
     fouled = analysis.output(fouling.compute).result
-    pumps = assess_pumps(analysis.log, fouled.days, fouled.line_days)
+    pumps = assess_pumps(analysis.log, fouled.days, fouled.line_days, analysis.daily.grid)
     return StageOutput(lambda writer: store(writer, pumps), result=pumps, episodes=pumps.episodes)

@@ -1,1 +1,1 @@
-"""Forms and charts of the pages on pumps, line-ups, the breakdown, norms, the potential and the calculators."""
+"""Forms and charts of the pages on pumps, the savings potential and the calculators."""

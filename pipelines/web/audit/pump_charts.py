@@ -1,13 +1,13 @@
 """The charts of one pump unit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 from django.utils.translation import gettext as _
 
-from analytics.arrays import Floats
+from analytics.arrays import Floats, Values
 from analytics.efficiency import curve_efficiency, curve_head_m
 from analytics.inputs import PumpCurve
 from pipelines.frames import read_numbers
@@ -15,7 +15,7 @@ from pipelines.models.pump_results import PumpDay, PumpGain
 from pipelines.models.pumps import PumpUnit
 from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.recompute.load import curve_spec
-from pipelines.web.charts import Chart, Curve, Points, Spans, Threshold
+from pipelines.web.charts import Chart, Curve, Layer, Points, Spans, Threshold
 
 OPERATING_DAYS = 365
 # Points further than this from the estimate are slips, which must not stretch the axis.
@@ -87,46 +87,28 @@ def passport_charts(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain
     last = days["date"].iloc[-1].date() if len(days) else date.max
     fitted = [(gain.date, gain.event.pump_type) for gain in gains if gain.event and gain.event.pump_type]
     since, pump_type = [(date.min, unit.pump_type), *(each for each in fitted if each[0] <= last)][-1]
-    points, curve = (
-        operating_points(unit, days, max(since, last - timedelta(OPERATING_DAYS - 1))),
-        curve_spec(pump_type),
+    points = operating_points(unit, days, max(since, last - timedelta(OPERATING_DAYS - 1)))
+    curve, motor_pct, flows = curve_spec(pump_type), 100 * unit.motor_efficiency, points["flow_m3_h"]
+    efficiency = Chart(
+        _("Efficiency curve of %(type)s") % {"type": pump_type.code},
+        [],
+        curve_layers(
+            curve, lambda flow: motor_pct * curve_efficiency(curve, flow), flows, 100 * points["efficiency"]
+        ),
+        summary=_("Pump and motor together, with the last year's days. A worn unit lies below the curve."),
+        unit="%",
+        decimals=1,
+        x_label=_("flow, m³/h"),
     )
-    flows = np.linspace(curve.flow_m3_h[0], curve.flow_m3_h[-1], 60)
-    motor_pct = 100 * unit.motor_efficiency
-    efficiency = (motor_pct * curve_efficiency(curve, flows), motor_pct * np.array(curve.efficiency))
-    head = (curve_head_m(curve, flows), np.array(curve.head_m))
-    return [
-        flow_chart(
-            title % {"type": pump_type.code},
-            name,
-            curve,
-            flows,
-            *values,
-            points["flow_m3_h"],
-            measured,
-            summary,
-        )
-        for title, name, values, measured, summary in (
-            (
-                _("Efficiency curve of %(type)s"),
-                "%",
-                efficiency,
-                100 * points["efficiency"],
-                _(
-                    "Pump and motor together, with the last year's running days. A worn unit lies below the curve."
-                ),
-            ),
-            (
-                _("Head curve of %(type)s"),
-                _("m"),
-                head,
-                points["head_m"],
-                _(
-                    "The passport head, with the last year's running days. Nothing is read beyond the curve's ends."
-                ),
-            ),
-        )
-    ]
+    head = Chart(
+        _("Head curve of %(type)s") % {"type": pump_type.code},
+        [],
+        curve_layers(curve, lambda flow: curve_head_m(curve, flow), flows, points["head_m"]),
+        summary=_("The passport head, with the last year's days. Nothing is read beyond the curve's ends."),
+        unit=_("m"),
+        x_label=_("flow, m³/h"),
+    )
+    return [efficiency, head]
 
 
 def operating_points(unit: PumpUnit, days: pd.DataFrame, first: date) -> pd.DataFrame:
@@ -138,33 +120,16 @@ def operating_points(unit: PumpUnit, days: pd.DataFrame, first: date) -> pd.Data
     return points.assign(flow_m3_h=points["flow_m3_s"] * 3600).sort_values("flow_m3_h")
 
 
-def flow_chart(
-    title: str,
-    unit: str,
-    curve: PumpCurve,
-    flows: Floats,
-    smooth: Floats,
-    entered: Floats,
-    day_flows: pd.Series,
-    day_values: pd.Series,
-    summary: str,
-) -> Chart:
-    inside = day_flows.between(flows[0], flows[-1])
+def curve_layers(
+    curve: PumpCurve, passport: Callable[[Values], Floats], flows: pd.Series, values: pd.Series
+) -> list[Layer]:
+    least, greatest = curve.flow_m3_h[0], curve.flow_m3_h[-1]
+    along, inside = np.linspace(least, greatest, 60), flows.between(least, greatest)
     # A slip of the decimal point would squeeze the curve into a corner.
-    outside = ~inside & day_flows.between(flows[0] / 2, flows[-1] * 1.5)
-    return Chart(
-        title,
-        flows,
-        [
-            Curve(_("Passport curve"), smooth, tone="green"),
-            Points(_("Passport points"), entered, x=curve.flow_m3_h, tone="green"),
-            Points(_("Running days"), day_values[inside], x=day_flows[inside]),
-            Points(
-                _("Outside the curve"), day_values[outside], x=day_flows[outside], tone="red", crosses=True
-            ),
-        ],
-        summary=summary,
-        unit=unit,
-        decimals=1,
-        x_label=_("flow, m³/h"),
-    )
+    outside = ~inside & flows.between(least / 2, greatest * 1.5)
+    return [
+        Curve(_("Passport curve"), passport(along), x=along, tone="green"),
+        Points(_("Passport points"), passport(curve.flow_m3_h), x=curve.flow_m3_h, tone="green"),
+        Points(_("Running days"), values[inside], x=flows[inside]),
+        Points(_("Outside the curve"), values[outside], x=flows[outside], tone="red", crosses=True),
+    ]

@@ -94,8 +94,8 @@ def ideal_context(section: Section, first: date, last: date) -> dict[str, Any]:
         [day[0] for day in days],
         [Points(_("Sound days"), ideal_pct)],
         summary=_(
-            "The work that a straight, level pipe of the nominal diameter would need at each day's flow, over "
-            "the energy spent. Its friction allows for roughness, so it is no measure of wax."
+            "The work that a straight, level pipe of the nominal diameter would need at each day's flow, "
+            "over the energy spent. Its friction allows for roughness, so it is no measure of wax."
         ),
         unit="%",
         decimals=1,
