@@ -14,7 +14,7 @@ from analytics.grid import LogGrid, log_grid, marked, spread
 from analytics.inputs import PeriodKind, SectionLog
 from analytics.pumps.breakdown import monthly_breakdown
 from analytics.pumps.gains import Z_90, Gain, value_work
-from analytics.pumps.lineups import Lineup, find_lineups
+from analytics.pumps.lineups import Lineup, UnitWear, find_lineups
 from analytics.pumps.trend import WINDOW_DAYS
 from analytics.pumps.wear import PumpReason, UnitDays, Wear, as_date, follow_wear, wear_episodes
 
@@ -77,9 +77,14 @@ def assess_pumps(
         if ran.any() and (threshold_pct := log.spec.settings.pump_loss_alert_pct) is not None:
             episodes += wear_episodes(unit_days, wear, threshold_pct, as_date(grid.dates[-1]))
 
-    reasons = _reasons(grid, figures, impossible, doubtful)
+    reasons = _reasons(grid, figures, trusted, impossible, doubtful)
     sound = trusted & (grid.by_line(doubtful & grid.unit_running) == 0)
     energy_kwh, turnover = (_by_line(grid, line_days[name]) for name in ("energy_kwh", "turnover_kt_km"))
+    states = [
+        _state(*history, reasons[grid.unit_running[:, column], column], grid.dates)
+        for column, history in enumerate(histories)
+    ]
+    wear_seen = UnitWear(figures["loss_pct"], np.array([state.loss_pct for state in states], dtype=float))
     rows, columns = np.nonzero(grid.unit_running)
     codes = pd.Index([unit.code for unit in log.spec.units], dtype=str)
     return Pumps(
@@ -87,13 +92,10 @@ def assess_pumps(
             {"date": grid.dates[rows], "unit": codes.take(columns)}
             | {name: values[rows, columns] for name, values in (figures | {"reason": reasons}).items()}
         ),
-        units=[
-            _state(*history, reasons[grid.unit_running[:, column], column], grid.dates)
-            for column, history in enumerate(histories)
-        ],
+        units=states,
         gains=gains,
         episodes=episodes,
-        lineups=find_lineups(grid, sound, energy_kwh, turnover),
+        lineups=find_lineups(grid, sound, energy_kwh, turnover, wear_seen),
         breakdown=monthly_breakdown(
             grid, days, _narrowing(grid, days, line_days), sound.all(axis=1), figures["loss_pct"]
         ),
@@ -114,16 +116,18 @@ def _unit_days(grid: LogGrid, column: int, efficiency: Floats, trusted: Mask) ->
     )
 
 
-def _reasons(grid: LogGrid, figures: dict[str, Floats], impossible: Mask, doubtful: Mask) -> Values:
+def _reasons(
+    grid: LogGrid, figures: dict[str, Floats], trusted: Mask, impossible: Mask, doubtful: Mask
+) -> Values:
     """Why a day's efficiency, passport efficiency or loss is unknown, or why the day does not count."""
     no_passport = np.array([not has_passport(unit) for unit in grid.spec.units], dtype=bool)
     return first_reason(
         (np.isnan(grid.lines["hours"][:, grid.unit_lines]), DailyReason.LINE_NOT_LOGGED),
-        (np.isnan(grid.passport) & ~no_passport, DailyReason.OUTSIDE_CURVE),
+        (np.isnan(grid.passport) & ~no_passport & trusted[:, grid.unit_lines], DailyReason.OUTSIDE_CURVE),
         (np.isnan(grid.units["head_m"]), PumpReason.NO_UNIT_HEAD),
         (impossible, DailyReason.IMPOSSIBLE_EFFICIENCY),
         (np.isnan(figures["efficiency"]), DailyReason.NO_DENSITY),
-        (np.isnan(grid.passport), DailyReason.NO_PASSPORT),
+        (np.isnan(grid.passport) & no_passport, DailyReason.NO_PASSPORT),
         (doubtful, PumpReason.DOUBTFUL_DAY),
         (np.isnan(figures["loss_pct"]), PumpReason.TOO_FEW_DAYS),
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Floats, Mask, Values
+from analytics.arrays import Floats, Mask, Values, known
 from analytics.grid import LogGrid
 from analytics.pumps.wear import as_date
 
@@ -41,20 +41,30 @@ class Lineup:
     kwh_per_kt_km: float
     a_kw: float | None = None
     b_kw_per_m3_min: float | None = None
+    b_error_kw_per_m3_min: float | None = None  # one standard deviation
     scatter_kw: float | None = None
+    wear_since_pct: float | None = None  # how much more power it would need today, by its units' wear
     reason: str = ""
 
 
 @dataclass(frozen=True)
+class UnitWear:
+    daily_pct: Floats  # days by units
+    latest_pct: Floats
+
+
+@dataclass(frozen=True)
 class Offer:
-    """A line-up's figures at a planned flow."""
+    """A line-up's figures at a planned flow, and at its units' latest wear where that is known."""
 
     lineup: Any  # a Lineup, or the database row that holds one
     power_kw: float
     kwh_per_kt_km: float
 
 
-def find_lineups(grid: LogGrid, sound: Mask, energy_kwh: Floats, turnover_kt_km: Floats) -> list[Lineup]:
+def find_lineups(
+    grid: LogGrid, sound: Mask, energy_kwh: Floats, turnover_kt_km: Floats, wear: UnitWear
+) -> list[Lineup]:
     """From the sound days of each line on which one set of units ran throughout. Arrays are days by lines."""
     lineups = []
     for column, line in enumerate(grid.spec.lines):
@@ -68,38 +78,63 @@ def find_lineups(grid: LogGrid, sound: Mask, energy_kwh: Floats, turnover_kt_km:
         packed = np.ascontiguousarray(np.packbits(ran[usable], axis=1))
         _, which = np.unique(packed.view(f"S{packed.shape[1]}").ravel(), return_inverse=True)
         for days in (usable[which == number] for number in range(which.max() + 1)):
-            units = tuple(grid.spec.units[unit].code for unit in own[ran[days[0]]])
+            units = own[ran[days[0]]]
             flow_m3_h, kwh = grid.lines["flow_m3_s"][days, column] * 3600, energy_kwh[days, column]
-            specific = float(kwh.sum() / turnover_kt_km[days, column].sum())
+            power_kw = kwh / hours[days]
+            steady_kw, wear_since_pct = _at_steady_wear(grid, days, units, power_kw, wear)
             lineups.append(
-                _lineup(line.code, units, grid.dates[days], flow_m3_h, kwh / hours[days], specific)
+                Lineup(
+                    line=line.code,
+                    units=tuple(grid.spec.units[unit].code for unit in units),
+                    days=len(days),
+                    first_day=as_date(grid.dates[days[0]]),
+                    last_day=as_date(grid.dates[days[-1]]),
+                    flow_min_m3_h=float(flow_m3_h.min()),
+                    flow_mean_m3_h=float(flow_m3_h.mean()),
+                    flow_max_m3_h=float(flow_m3_h.max()),
+                    power_kw=float(power_kw.mean()),
+                    kwh_per_kt_km=float(kwh.sum() / turnover_kt_km[days, column].sum()),
+                    wear_since_pct=wear_since_pct,
+                    **_fit(flow_m3_h, steady_kw),
+                )
             )
     return lineups
 
 
-def _lineup(
-    line: str,
-    units: tuple[str, ...],
-    dates: Values,
-    flow_m3_h: Floats,
-    power_kw: Floats,
-    kwh_per_kt_km: float,
-) -> Lineup:
-    mean_m3_h, mean_kw = float(flow_m3_h.mean()), float(power_kw.mean())
-    fit: dict[str, Any]
-    if len(dates) < FEWEST_FIT_DAYS:
-        fit = {"reason": LineupReason.TOO_FEW_DAYS}
-    elif flow_m3_h.std() < LEAST_FLOW_SPREAD * mean_m3_h:
-        fit = {"reason": LineupReason.ONE_FLOW}
-    else:
-        offset_m3_min = (flow_m3_h - mean_m3_h) / 60
-        slope = float(offset_m3_min @ power_kw / (offset_m3_min @ offset_m3_min))
-        scatter_kw = float((power_kw - slope * offset_m3_min).std(ddof=2))
-        fit = {"a_kw": mean_kw - slope * mean_m3_h / 60, "b_kw_per_m3_min": slope, "scatter_kw": scatter_kw}
-    flows = (float(flow_m3_h.min()), mean_m3_h, float(flow_m3_h.max()))
-    return Lineup(
-        line, units, len(dates), as_date(dates[0]), as_date(dates[-1]), *flows, mean_kw, kwh_per_kt_km, **fit
-    )
+def _at_steady_wear(
+    grid: LogGrid, days: Values, units: Values, power_kw: Floats, wear: UnitWear
+) -> tuple[Floats, float | None]:
+    """Each day's power had wear stayed at its mean, and the change from that mean to the latest wear.
+
+    Over the years, wear moves a line-up's power more than flow does, and would swamp the slope.
+    """
+    cells = np.ix_(days, units)
+    kwh, kept = grid.units["energy_kwh"][cells], 1 - wear.daily_pct[cells] / 100
+    unknown = np.isnan(kept)
+    if unknown.all(axis=0).any():
+        return power_kw, None
+    as_new_kwh = kwh * np.where(unknown, np.nanmean(kept, axis=0), kept)
+    as_new_kw = power_kw * as_new_kwh.sum(axis=1) / kwh.sum(axis=1)
+    today_kwh = (as_new_kwh / (1 - wear.latest_pct[units] / 100)).sum()
+    return as_new_kw * power_kw.mean() / as_new_kw.mean(), known(100 * (today_kwh / kwh.sum() - 1))
+
+
+def _fit(flow_m3_h: Floats, power_kw: Floats) -> dict[str, Any]:
+    mean_m3_h = float(flow_m3_h.mean())
+    if len(flow_m3_h) < FEWEST_FIT_DAYS:
+        return {"reason": LineupReason.TOO_FEW_DAYS}
+    if flow_m3_h.std() < LEAST_FLOW_SPREAD * mean_m3_h:
+        return {"reason": LineupReason.ONE_FLOW}
+    offset_m3_min = (flow_m3_h - mean_m3_h) / 60
+    spread = float(offset_m3_min @ offset_m3_min)
+    slope = float(offset_m3_min @ power_kw) / spread
+    scatter_kw = float((power_kw - slope * offset_m3_min).std(ddof=2))
+    return {
+        "a_kw": float(power_kw.mean()) - slope * mean_m3_h / 60,
+        "b_kw_per_m3_min": slope,
+        "b_error_kw_per_m3_min": scatter_kw / spread**0.5,
+        "scatter_kw": scatter_kw,
+    }
 
 
 def power_at_kw(lineup: Any, flow_m3_h: float) -> float:
@@ -118,7 +153,7 @@ def cheapest_lineups(lineups: Iterable[Any], flow_m3_h: float) -> list[Offer]:
             <= flow_m3_h
             <= lineup.flow_max_m3_h * (1 + FLOW_TOLERANCE)
         ):
-            power_kw = power_at_kw(lineup, flow_m3_h)
+            power_kw = power_at_kw(lineup, flow_m3_h) * (1 + (lineup.wear_since_pct or 0) / 100)
             relative = power_kw / lineup.power_kw * lineup.flow_mean_m3_h / flow_m3_h
             offers.append(Offer(lineup, power_kw, lineup.kwh_per_kt_km * relative))
     return sorted(offers, key=lambda offer: offer.power_kw)

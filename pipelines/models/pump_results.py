@@ -119,7 +119,9 @@ class Lineup(models.Model):
     kwh_per_kt_km = models.FloatField(_("kWh per thousand t·km"))
     a_kw = figure(_("a, kW"))
     b_kw_per_m3_min = figure(_("b, kW per m³/min"))
+    b_error_kw_per_m3_min = figure(_("standard error of b"))
     scatter_kw = figure(_("scatter, kW"))
+    wear_since_pct = figure(_("change in power by wear since, %"))
     reason = reason_code(_("why a figure is missing"))
 
     class Meta:

@@ -3,7 +3,7 @@
 import re
 from calendar import monthrange
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -95,6 +95,7 @@ class PeriodForm(forms.Form):
         """The days that a valid form asks for. It then shows them, in place of what was typed."""
         first, last = year_unless_given(self.cleaned_data["from"], self.cleaned_data["to"], sections)
         if whole_months:
-            first, last = first.replace(day=1), last.replace(day=monthrange(last.year, last.month)[1])
+            last = last.replace(day=monthrange(last.year, last.month)[1])
+            first = (self.cleaned_data["from"] or last - timedelta(days=364)).replace(day=1)
         self.data.update({"from": first.isoformat(), "to": last.isoformat()})  # type: ignore[attr-defined]
         return first, last

@@ -5,11 +5,13 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from analytics.arrays import Floats, Values
 from analytics.efficiency import curve_efficiency, curve_head_m
 from analytics.inputs import PumpCurve
+from analytics.pumps.wear import PumpReason
 from pipelines.frames import read_numbers
 from pipelines.models.pump_results import PumpDay, PumpGain
 from pipelines.models.pumps import PumpUnit
@@ -18,16 +20,15 @@ from pipelines.recompute.load import curve_spec
 from pipelines.web.charts import Chart, Curve, Layer, Points, Spans, Threshold
 
 OPERATING_DAYS = 365
-# Points further than this from the estimate are slips, which must not stretch the axis.
-SHOWN_LOSS_SCATTER_PCT = 6
 
 
 def unit_charts(unit: PumpUnit, gains: Sequence[PumpGain]) -> tuple[list[Chart], list[Chart]]:
     """Those against time, and those against flow."""
     rows = PumpDay.objects.filter(section=unit.section, unit=unit).order_by("date")
-    days = read_numbers(rows, ["efficiency", "passport_efficiency", "loss_pct"])
+    rows = rows.annotate(doubtful=Q(reason=PumpReason.DOUBTFUL_DAY.value))
+    days = read_numbers(rows, ["efficiency", "passport_efficiency", "loss_pct", "doubtful"])
     days["daily_loss_pct"] = 100 * (1 - days["efficiency"] / days["passport_efficiency"])
-    days["wild"] = (days["daily_loss_pct"] - days["loss_pct"]).abs() > SHOWN_LOSS_SCATTER_PCT
+    days["doubtful"] = days["doubtful"] > 0
     history = (
         [loss_chart(unit, days, gains), efficiency_chart(days)] if days["efficiency"].notna().any() else []
     )
@@ -40,10 +41,10 @@ def loss_chart(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain]) ->
         _("Loss of efficiency"),
         days["date"].to_numpy(),
         [
-            Points(_("That day alone"), daily_pct.mask(days["wild"]), tone="grey"),
+            Points(_("That day alone"), daily_pct.mask(days["doubtful"]), tone="grey"),
             Points(
-                _("Far from the trend"),
-                daily_pct.where(days["wild"]),
+                _("Doubtful, left out"),
+                daily_pct.where(days["doubtful"]),
                 tone="amber",
                 crosses=True,
                 scaled=False,
@@ -69,7 +70,7 @@ def efficiency_chart(days: pd.DataFrame) -> Chart:
         _("Efficiency against the passport"),
         days["date"].to_numpy(),
         [
-            Points(_("Actual"), 100 * days["efficiency"].mask(days["wild"])),
+            Points(_("Actual"), 100 * days["efficiency"].mask(days["doubtful"])),
             Curve(_("By the passport"), 100 * days["passport_efficiency"], tone="green"),
         ],
         summary=_("Pump and motor together, on each running day. The passport figure moves with the flow."),
@@ -116,7 +117,7 @@ def operating_points(unit: PumpUnit, days: pd.DataFrame, first: date) -> pd.Data
         EnergyReading.objects.filter(section=unit.section, unit=unit, date__gte=first), ["head_m"]
     )
     flows = read_numbers(LineReading.objects.filter(line=unit.line, date__gte=first), ["flow_m3_s"])
-    points = days[~days["wild"]].merge(heads, on="date").merge(flows, on="date")
+    points = days[~days["doubtful"]].merge(heads, on="date").merge(flows, on="date")
     return points.assign(flow_m3_h=points["flow_m3_s"] * 3600).sort_values("flow_m3_h")
 
 

@@ -17,7 +17,7 @@ from pipelines.models.days import SectionDay
 from pipelines.models.plant import Section
 from pipelines.models.pump_results import Breakdown
 from pipelines.web.audit.forms import PeriodForm
-from pipelines.web.charts import Bars, Chart, Curve, Points, Tone
+from pipelines.web.charts import Chart, Curve, Points, Tone
 from pipelines.web.menu import VIEW
 from pipelines.web.sections import section_or_404
 
@@ -49,12 +49,25 @@ def share_pct(months: Sequence[Breakdown], name: str) -> float | None:
 
 
 def parts_of(months: Sequence[Breakdown]) -> list[dict[str, Any]]:
+    shares = {name: share_pct(months, name) for name in PARTS}
+    ends = [0, *filter(None, shares.values())]
+
+    def bar(share: float) -> dict[str, str]:
+        """Where a share's bar lies, in percent of the width that they all have."""
+        span = max(ends) - min(ends)
+        return {
+            "x": f"{100 * (min(share, 0) - min(ends)) / span:.2f}%",
+            "width": f"{100 * abs(share) / span:.2f}%",
+        }
+
     return [
         {
+            "bar": bar(shares[name] or 0),
+            "tone": AVOIDABLE.get(name, "grey"),
             "label": WORDS[name][0],
             "meaning": WORDS[name][1],
             "kwh": added_up(months, name),
-            "share_pct": share_pct(months, name),
+            "share_pct": shares[name],
             "reason": UNKNOWN_BECAUSE.get(name),
             "days": added_up(months, SPLIT_DAYS.get(name, "days")),
         }
@@ -62,16 +75,8 @@ def parts_of(months: Sequence[Breakdown]) -> list[dict[str, Any]]:
     ]
 
 
-def share_charts(months: Sequence[Breakdown]) -> list[Chart]:
-    whole = Chart(
-        _("Share of the meter"),
-        [str(WORDS[name][0]) for name in PARTS],
-        [Bars(_("Share"), [share_pct(months, name) for name in PARTS])],
-        summary=_("The parts add up to 100 %. Head received from a neighbour counts against the others."),
-        unit="%",
-        decimals=1,
-    )
-    monthly = Chart(
+def monthly_chart(months: Sequence[Breakdown]) -> Chart:
+    return Chart(
         _("What can be reduced, by month"),
         [month.date for month in months],
         [
@@ -82,7 +87,6 @@ def share_charts(months: Sequence[Breakdown]) -> list[Chart]:
         unit="%",
         decimals=1,
     )
-    return [whole, monthly]
 
 
 def ideal_context(section: Section, first: date, last: date) -> dict[str, Any]:
@@ -118,7 +122,7 @@ def section_breakdown(request: HttpRequest, code: str) -> HttpResponse:
         totals = ("days", "energy_kwh", "left_out_days", "left_out_kwh")
         context |= {name: added_up(months, name) for name in totals} | ideal_context(section, first, last)
         if context["days"]:
-            context |= {"parts": parts_of(months), "charts": share_charts(months)}
+            context |= {"parts": parts_of(months), "chart": monthly_chart(months)}
         else:
             latest = (
                 SectionDay.objects.filter(section=section, date__range=(first, last)).order_by("date").last()

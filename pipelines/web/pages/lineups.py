@@ -30,7 +30,7 @@ def power_chart(lineups: Sequence[Lineup]) -> Chart:
             Curve(lineup.units, [power_at_kw(lineup, flow) for flow in flows], x=flows, tone=tone)
             for lineup, flows, tone in zip(most_used, ends, TONES, strict=False)
         ],
-        summary=_("The most used line-ups, each over the flows that it has delivered. Lower is cheaper."),
+        summary=_("The most used line-ups, over the flows and at the mean wear of their own days."),
         unit=_("kW"),
         x_label=_("flow, m³/h"),
     )
