@@ -108,7 +108,7 @@ def test_an_unknown_unit_or_line_is_not_found(sign_in, druzhba, name, query):
 @pytest.mark.parametrize(
     ("name", "query", "shown"),
     [
-        ("calculators", "segments=1 130 0,8066%0A2%09130%090.9871", ["1.1677"]),
+        ("calculators", "segments=1 130 0,80655%0A2%09130%090.98708", ["1.1677"]),
         ("calculator-potential", "", ["0.843", "4.770", "0.642", "1,021"]),
         (
             "calculator-ideal",
