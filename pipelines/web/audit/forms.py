@@ -1,6 +1,5 @@
 """Forms that ask for a few figures or a period, and are sent by GET so that a result can be bookmarked."""
 
-import re
 from calendar import monthrange
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
@@ -8,47 +7,33 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
-from django.utils.formats import get_format
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.audit.days import Sections, year_unless_given
 from pipelines.audit.quantities import Quantity
-from pipelines.formats import format_number
 from pipelines.models.base import EARLIEST_DATE, LATEST_DATE
-
-COMMA_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-
-
-def typed(value: float | None) -> str:
-    """A number as someone would type it in the active language."""
-    return "" if value is None else f"{value:.12g}".replace(".", get_format("DECIMAL_SEPARATOR"))
+from pipelines.web.editing import DayField
+from pipelines.web.numbers import NumberField, as_read, as_typed
 
 
-class QuantityField(forms.FloatField):
-    """Takes a decimal comma or point, and spaces between thousands."""
-
+class QuantityField(NumberField):
     def __init__(self, quantity: Quantity) -> None:
         self.quantity = quantity
-        # A phone's decimal keypad has no minus sign.
-        keys = {"inputmode": "decimal"} if quantity.low >= 0 else {}
-        widget = forms.TextInput({"autocomplete": "off", **keys})
-        super().__init__(label=quantity.label, required=quantity.required, widget=widget)
+        super().__init__(label=quantity.label, required=quantity.required)
+        if quantity.low < 0:  # a phone's decimal keypad has no minus sign
+            del self.widget.attrs["inputmode"]
 
-    def to_python(self, value: Any) -> Any:
-        text = "".join(str(value or "").split()).replace("−", "-")
-        could_group = get_format("THOUSAND_SEPARATOR") == "," and COMMA_THOUSANDS.fullmatch(text)
-        if could_group and float(text.replace(",", "")) <= self.quantity.high:
-            raise forms.ValidationError(
-                _("This comma could mark thousands or decimals. Use a space or a point.")
-            )
-        number = super().to_python(text.replace(",", "."))
+    def is_allowed(self, value: float) -> bool:
+        return self.quantity.low <= value <= self.quantity.high
+
+    def to_python(self, value: Any) -> float | None:
+        number = super().to_python(value)
         return self.quantity.default if number is None else number
 
     def validate(self, value: Any) -> None:
         super().validate(value)
-        low, high = self.quantity.low, self.quantity.high
-        if value is not None and not low <= value <= high:
-            limits = {"low": typed(low), "high": format_number(high)}
+        if value is not None and not self.is_allowed(value):
+            limits = {"low": as_read(self.quantity.low), "high": as_read(self.quantity.high)}
             raise forms.ValidationError(_("Enter a number from %(low)s to %(high)s.") % limits)
         if value is not None and self.quantity.whole and value != round(value):
             raise forms.ValidationError(_("Enter a whole number of days."))
@@ -64,25 +49,21 @@ def quantities_form(
     form = forms.Form(query, prefix=prefix, label_suffix="", use_required_attribute=False)
     form.fields = {quantity.name: QuantityField(quantity) for quantity in quantities}
     if not any(form.add_prefix(name) in query for name in form.fields):
-        form.data = {form.add_prefix(name): typed(value) for name, value in example.items()}
+        form.data = {form.add_prefix(name): as_typed(value) for name, value in example.items()}
     return form
 
 
-class DayField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-
-    def validate(self, value: Any) -> None:
-        super().validate(value)
-        if value and not EARLIEST_DATE <= value <= LATEST_DATE:
-            raise forms.ValidationError(_("Check the year."))
+def plausible_year(day: date) -> None:
+    if not EARLIEST_DATE <= day <= LATEST_DATE:
+        raise forms.ValidationError(_("Check the year."))
 
 
 class PeriodForm(forms.Form):
     def __init__(self, query: QueryDict) -> None:
         super().__init__(query.copy())
         self.fields = {
-            "from": DayField(label=_("from"), required=False),
-            "to": DayField(label=_("to"), required=False),
+            "from": DayField(label=_("from"), required=False, validators=[plausible_year]),
+            "to": DayField(label=_("to"), required=False, validators=[plausible_year]),
             **self.fields,
         }
 

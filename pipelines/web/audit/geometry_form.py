@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from analytics.inputs import Segment
 from pipelines.audit.quantities import DIAMETER, LENGTH, require_parallel
-from pipelines.web.audit.forms import QuantityField, typed
+from pipelines.web.audit.forms import QuantityField
+from pipelines.web.numbers import as_typed
 
 
 class GeometryForm(forms.Form):
@@ -25,17 +26,13 @@ class GeometryForm(forms.Form):
     )
 
     def __init__(self, query: QueryDict, example: list[tuple[Any, ...]]) -> None:
-        rows = ("; ".join([line, *map(typed, figures)]) for line, *figures in example)
+        rows = ("; ".join([line, *map(as_typed, figures)]) for line, *figures in example)
         super().__init__(query if "segments" in query else {"segments": "\n".join(rows)})
 
     def clean_segments(self) -> dict[str, list[Segment]]:
         lines, problems = defaultdict(list), []
         for number, row in enumerate(self.cleaned_data["segments"].splitlines(), start=1):
-            if cells := [
-                cell.strip()
-                for cell in re.split(r"[;\t]" if re.search(r"[;\t]", row) else " ", row)
-                if cell.strip()
-            ]:
+            if cells := cells_of(row):
                 try:
                     lines[cells[0]].append(segment_of(cells[1:]))
                 except forms.ValidationError as error:
@@ -46,6 +43,12 @@ class GeometryForm(forms.Form):
             raise forms.ValidationError(problems or [self.fields["segments"].error_messages["required"]])
         require_parallel(list(lines.values()))
         return dict(lines)
+
+
+def cells_of(row: str) -> list[str]:
+    """Spaces part the cells only where nothing else does, since they also group thousands."""
+    cells = re.split(r"[;\t]", row) if re.search(r"[;\t]", row) else row.split()
+    return [cell.strip() for cell in cells if cell.strip()]
 
 
 def segment_of(cells: list[str]) -> Segment:

@@ -20,9 +20,10 @@ from pipelines.models.history import Channel
 from pipelines.models.pump_results import PumpGain, PumpState
 from pipelines.models.pumps import PumpEvent, PumpUnit
 from pipelines.models.rates import Enterprise
-from pipelines.web.audit.forms import DayField, QuantityField
+from pipelines.web.audit.forms import QuantityField
 from pipelines.web.audit.pump_charts import unit_charts
 from pipelines.web.charts import Bars, Chart
+from pipelines.web.editing import DayField, add_problems, posted
 from pipelines.web.menu import VIEW
 from pipelines.web.sections import section_or_404
 from pipelines.writes.history import change_set
@@ -92,8 +93,7 @@ def log_work(request: HttpRequest, form: WorkForm) -> bool:
         with change_set(channel=Channel.PAGE, user=request.user) as changes:
             save_record(form.instance, changes=changes)
     except Refused as refused:
-        for problem in refused.problems:
-            form.add_error(None, problem.message)
+        add_problems(form, refused)
         return False
     messages.success(request, _("The work is logged. Its gain shows once the unit has run for 10 days."))
     return True
@@ -119,9 +119,8 @@ def section_pumps(request: HttpRequest, code: str) -> HttpResponse:
     if chosen is None:
         return render(request, "pipelines/audit/section_pumps.html", context)
 
-    posted = request.POST if request.method == "POST" else None
-    form = WorkForm(posted, instance=PumpEvent(section=section, unit=chosen.unit))
-    if posted is not None and log_work(request, form):
+    form = WorkForm(posted(request), instance=PumpEvent(section=section, unit=chosen.unit))
+    if form.is_bound and log_work(request, form):
         return redirect(
             reverse("section-pumps", args=[code], query={"unit": chosen.unit.code}, fragment="content")
         )
