@@ -17,8 +17,10 @@ from analytics.pumps.gains import Z_90, Gain, value_work
 from analytics.pumps.lineups import Lineup, UnitWear, find_lineups
 from analytics.pumps.trend import WINDOW_DAYS
 from analytics.pumps.wear import PumpReason, UnitDays, Wear, as_date, follow_wear, wear_episodes
+from analytics.savings.formulas import DAYS_IN_YEAR
 
-YEAR_DAYS = 365
+# No unit runs at less or more of its passport efficiency; a head in MPa or a wrong passport does that.
+PLAUSIBLE_SHARE = (0.4, 1.25)
 DAY_FIGURES = ("hours", "efficiency", "passport_efficiency", "loss_pct", "saved_kwh")
 
 
@@ -62,7 +64,7 @@ def assess_pumps(
     figures = {name: np.full(efficiency.shape, np.nan, order="F") for name in DAY_FIGURES}
     figures |= {"hours": grid.unit_hours, "efficiency": np.where(impossible, np.nan, efficiency)}
     figures["passport_efficiency"] = grid.passport
-    doubtful = impossible | ~trusted[:, grid.unit_lines]
+    doubtful = impossible | _implausible(efficiency, grid.passport) | ~trusted[:, grid.unit_lines]
 
     histories, gains, episodes = [], [], []
     for column in range(len(log.spec.units)):
@@ -102,6 +104,10 @@ def assess_pumps(
     )
 
 
+def _implausible(efficiency: Floats, passport: Floats) -> Mask:
+    return (efficiency < PLAUSIBLE_SHARE[0] * passport) | (efficiency > PLAUSIBLE_SHARE[1] * passport)
+
+
 def _unit_days(grid: LogGrid, column: int, efficiency: Floats, trusted: Mask) -> UnitDays:
     ran = grid.unit_running[:, column]
     return UnitDays(
@@ -128,6 +134,7 @@ def _reasons(
         (impossible, DailyReason.IMPOSSIBLE_EFFICIENCY),
         (np.isnan(figures["efficiency"]), DailyReason.NO_DENSITY),
         (np.isnan(grid.passport) & no_passport, DailyReason.NO_PASSPORT),
+        (_implausible(figures["efficiency"], grid.passport), PumpReason.IMPLAUSIBLE_LOSS),
         (doubtful, PumpReason.DOUBTFUL_DAY),
         (np.isnan(figures["loss_pct"]), PumpReason.TOO_FEW_DAYS),
     )
@@ -136,9 +143,9 @@ def _reasons(
 def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values) -> UnitState:
     if not len(days.dates):
         return UnitState(days.unit.code, reason=PumpReason.NOT_RUN)
-    year_ago = logged_dates[-1] - np.timedelta64(YEAR_DAYS, "D")
+    year_ago = logged_dates[-1] - np.timedelta64(DAYS_IN_YEAR, "D")
     recent = days.dates > year_ago
-    annual_kwh = float(np.nansum(wear.energy_kwh[recent]) * YEAR_DAYS / (logged_dates > year_ago).sum())
+    annual_kwh = float(np.nansum(wear.energy_kwh[recent]) * DAYS_IN_YEAR / (logged_dates > year_ago).sum())
     worked = [
         days.position(event.date) for event in days.unit.events if event.date <= as_date(logged_dates[-1])
     ]

@@ -24,6 +24,7 @@ class PumpReason(StrEnum):
     NOT_RUN = "pump_not_run"
     TOO_FEW_DAYS = "pump_too_few_days"
     DOUBTFUL_DAY = "pump_doubtful_day"
+    IMPLAUSIBLE_LOSS = "pump_implausible_loss"
     NO_DAYS_BEFORE = "pump_no_days_before"
     NO_DAYS_AFTER = "pump_no_days_after"
     NOT_LOGGED_WORK = "pump_work_not_logged"

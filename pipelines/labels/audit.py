@@ -11,6 +11,9 @@ LABELS = {
     PumpReason.NOT_RUN: _("No running day is logged for this unit."),
     PumpReason.TOO_FEW_DAYS: _("Too few sound days since the log began or the last overhaul."),
     PumpReason.DOUBTFUL_DAY: _("The day's readings are doubtful, and left out of the estimate."),
+    PumpReason.IMPLAUSIBLE_LOSS: _(
+        "The efficiency is too far from the passport to be wear. Check the head, electricity and passport."
+    ),
     PumpReason.NO_DAYS_BEFORE: _("Fewer than 10 sound days show the unit's efficiency before the work."),
     PumpReason.NO_DAYS_AFTER: _("Fewer than 10 sound days show the unit's efficiency after the work."),
     PumpReason.NOT_LOGGED_WORK: _("No work is logged for this step, so no saving is credited."),

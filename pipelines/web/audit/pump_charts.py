@@ -25,7 +25,7 @@ OPERATING_DAYS = 365
 def unit_charts(unit: PumpUnit, gains: Sequence[PumpGain]) -> tuple[list[Chart], list[Chart]]:
     """Those against time, and those against flow."""
     rows = PumpDay.objects.filter(section=unit.section, unit=unit).order_by("date")
-    rows = rows.annotate(doubtful=Q(reason=PumpReason.DOUBTFUL_DAY.value))
+    rows = rows.annotate(doubtful=Q(reason__in=[PumpReason.DOUBTFUL_DAY, PumpReason.IMPLAUSIBLE_LOSS]))
     days = read_numbers(rows, ["efficiency", "passport_efficiency", "loss_pct", "doubtful"])
     days["daily_loss_pct"] = 100 * (1 - days["efficiency"] / days["passport_efficiency"])
     days["doubtful"] = days["doubtful"] > 0

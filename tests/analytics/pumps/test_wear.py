@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analytics.daily import daily_figures
 from analytics.inputs import MarkedPeriod, PumpEvent, PumpEventKind, Settings
 from analytics.pumps.credit import period_saving
 from analytics.pumps.wear import PumpReason
@@ -177,3 +178,34 @@ def test_an_empty_log_gives_nothing(units):
     assert pumps.days.empty
     assert pumps.breakdown.empty
     assert pumps.lineups == pumps.gains == pumps.episodes == []
+
+
+def test_heads_in_the_wrong_unit_are_not_taken_for_wear():
+    pumps = assess(replace(NEW.log, energy=NEW.log.energy.assign(head_m=NEW.log.energy.head_m / 118)))
+    assert (pumps.units[0].loss_pct, pumps.units[0].reason) == (None, PumpReason.IMPLAUSIBLE_LOSS)
+    assert not pumps.episodes
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_in_a_log_full_of_holes_every_empty_figure_has_a_reason(seed):
+    random = np.random.default_rng(seed)
+    flaws = Flaws(slips=0.1, stops=0.05, line_stops=0.1, part_days=0.1)
+    log = simulate(Scenario(seed, end=date(2022, 4, 30), wear_pct_per_1000_h=5, flaws=flaws)).log
+
+    def with_holes(frame, empty, zero):
+        frame, share = frame[random.random(len(frame)) > seed / 50].copy(), seed / 60
+        for value, names in ((np.nan, empty), (0, zero)):
+            frame[names] = frame[names].mask(random.random((len(frame), len(names))) < share, value)
+        return frame
+
+    heads = ["friction_head_m", "total_head_m", "inlet_head_m"]
+    lines = with_holes(log.lines, ["density_kg_m3", "viscosity_mm2_s", *heads], heads)
+    energy = with_holes(log.energy, ["hours", "head_m"], ["energy_kwh", "hours", "head_m"])
+    log = replace(log, lines=lines, energy=energy)
+    days, pumps = daily_figures(log).days, assess(log)
+    for name in ("diameter_m", "energy_kwh", "efficiency", "nominal_efficiency", "ideal_efficiency"):
+        reasons = days[name.removesuffix("_m").removesuffix("_kwh") + "_reason"]
+        assert list(np.isfinite(days[name])) == list(reasons == ""), name
+    assert np.isfinite(pumps.days[pumps.days.reason == ""][["efficiency", "loss_pct"]]).all(axis=None)
+    assert all((unit.loss_pct is None) == bool(unit.reason) for unit in pumps.units)
+    assert all((gain.saved_kwh is None) == bool(gain.reason) for gain in pumps.gains)

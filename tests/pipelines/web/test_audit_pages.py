@@ -13,7 +13,10 @@ from tests.simulated import add_log
 
 TABS = ("section-pumps", "section-lineups", "section-breakdown", "section-norms")
 CALCULATORS = ("calculators", "calculator-cleaning", "calculator-potential", "calculator-ideal")
-HAUL = "density_kg_m3=850&viscosity_mm2_s=9,8&diameter_m=0.3&roughness_mm=0,5&length_km=1 000&spent_kwh_per_kt_km=17"
+HAUL = (
+    "density_kg_m3=850&viscosity_mm2_s=9,8&diameter_m=0.3&roughness_mm=0,5&length_km=1 000"
+    "&spent_kwh_per_kt_km=17"
+)
 
 
 def addresses(code):
