@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 # A number or an array of them. A formula returns the shape that it was given.
 Values = Any
+# Where something holds, and the code that names it.
+Case = tuple[Mask | np.bool_, str]
 
 
 def ratio(numerator: Values, denominator: Values) -> Floats:
@@ -21,7 +23,7 @@ def sum_where(values: Floats, mask: Mask) -> Floats:
     return np.where(mask, values, 0.0).sum(axis=1)
 
 
-def first_reason(*cases: tuple[Mask, str]) -> NDArray[np.object_]:
+def first_reason(*cases: Case) -> NDArray[np.object_]:
     """For each element, the code of the first case that holds, or an empty string."""
     codes = np.array(["", *(str(code) for _, code in cases)], dtype=object)
     return codes[np.select([mask for mask, _ in cases], range(1, len(codes)), 0)]
@@ -34,3 +36,8 @@ def known(value: float | None) -> float | None:
 
 def or_nan(value: float | None) -> float:
     return np.nan if value is None else value
+
+
+def last_true(mask: Mask) -> NDArray[np.intp]:
+    """For each position, the last one up to it that is true, or −1."""
+    return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))

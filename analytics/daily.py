@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Floats, Mask, first_reason, or_nan, ratio, sum_where
+from analytics.arrays import Case, Floats, Mask, first_reason, or_nan, ratio, sum_where
 from analytics.efficiency import has_passport
 from analytics.geometry import clean_diameter_on, geometry_on, parallel_diameter_m
 from analytics.grid import LogGrid, log_grid
@@ -62,7 +62,7 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     short_days = days_short_of_units(grid, short_lines)
     lines = _line_geometry(grid)
     lines |= _line_diameters(grid, lines["length_km"]) | _line_totals(grid, short_lines)
-    days = {"date": grid.dates} | _operation(grid, lines) | _energy(grid, short_days)
+    days: Columns = {"date": grid.dates, **_operation(grid, lines), **_energy(grid, short_days)}
     days |= _section_diameters(grid, lines, days["stopped"])
     days |= _efficiency(grid, days) | _nominal_efficiency(grid, days, short_days)
     days |= _ideal_efficiency(grid, lines, days)
@@ -243,7 +243,7 @@ def _ideal_efficiency(grid: LogGrid, lines: Columns, days: Columns) -> Columns:
     )
 
 
-def _balance_cases(grid: LogGrid, days: Columns) -> list[tuple[Mask, str]]:
+def _balance_cases(grid: LogGrid, days: Columns) -> list[Case]:
     """What rules out any comparison of the day's work with its electricity."""
     return [
         (grid.missing.any(axis=1), DailyReason.LINE_NOT_LOGGED),
@@ -255,7 +255,7 @@ def _balance_cases(grid: LogGrid, days: Columns) -> list[tuple[Mask, str]]:
     ]
 
 
-def _explained(name: str, values: Floats, *cases: tuple[Mask, str]) -> Columns:
+def _explained(name: str, values: Floats, *cases: Case) -> Columns:
     ruled_out = np.logical_or.reduce([mask for mask, _ in cases])
     return {name: np.where(ruled_out, np.nan, values), f"{name}_reason": first_reason(*cases)}
 

@@ -106,7 +106,7 @@ def log_grid(log: SectionLog) -> LogGrid:
     unit_lines = np.array([line_codes.index(unit.line) for unit in spec.units], dtype=np.intp)
     logged = ~np.isnan(lines["hours"])
     missing = ~logged
-    for column in np.flatnonzero(missing.any(axis=0)):
+    for column in np.flatnonzero(missing.any(axis=0)).tolist():
         pumped = (energy["energy_kwh"][:, :-1][:, unit_lines == column] > 0).any(axis=1)
         missing[:, column] &= _in_service(log, column, dates, logged[:, column] | pumped) | pumped
     units = {name: values[:, :-1] for name, values in energy.items()}

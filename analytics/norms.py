@@ -1,7 +1,7 @@
 """Consumption norms: what the energy model expects, for a plan and for the months that were logged."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from typing import Protocol
@@ -122,7 +122,7 @@ def _month_norm(month: date, values: dict[str, Floats], model: DatedModel | None
     )
     norm = planned_norm(model, turnover_kt_km / whole_days, viscosity, diameter, whole_days)
     return MonthNorm(
-        **vars(norm) | {"days": int(counted.sum())},
+        **vars(replace(norm, days=int(counted.sum()))),
         month=month,
         logged_days=len(hours),
         energy_kwh=energy_kwh,

@@ -1,6 +1,6 @@
 """Everything about a section's pumps, from its log and its days."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -149,21 +149,21 @@ def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values) ->
     worked = [
         days.position(event.date) for event in days.unit.events if event.date <= as_date(logged_dates[-1])
     ]
-    use = {
-        "unit": days.unit.code,
-        "last_run": as_date(days.dates[-1]),
-        "running_hours": float(np.nansum(days.hours)),
-        "hours_since_work": float(np.nansum(days.hours[worked[-1] :])) if worked else None,
-        "annual_energy_kwh": annual_kwh,
-        "outside_curve_days": int((reasons[recent] == DailyReason.OUTSIDE_CURVE.value).sum()),
-    }
+    use = UnitState(
+        unit=days.unit.code,
+        last_run=as_date(days.dates[-1]),
+        running_hours=float(np.nansum(days.hours)),
+        hours_since_work=float(np.nansum(days.hours[worked[-1] :])) if worked else None,
+        annual_energy_kwh=annual_kwh,
+        outside_curve_days=int((reasons[recent] == DailyReason.OUTSIDE_CURVE.value).sum()),
+    )
     if worked and worked[-1] == len(days.dates):
-        return UnitState(**use, reason=PumpReason.NO_DAYS_AFTER)
+        return replace(use, reason=PumpReason.NO_DAYS_AFTER)
     if (loss_pct := known(wear.loss_pct[-1])) is None:
-        return UnitState(**use, reason=reasons[-1])
+        return replace(use, reason=reasons[-1])
     trend = wear.runs[-1].trend
-    return UnitState(
-        **use,
+    return replace(
+        use,
         loss_pct=loss_pct,
         loss_error_pct=known(Z_90 * trend.error_pct[-1]),
         wear_pct_per_1000_h=known(trend.wear_pct_per_1000_h[-1])

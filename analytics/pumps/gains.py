@@ -1,7 +1,7 @@
 """What an overhaul or a new impeller gained, and the electricity that it has saved since."""
 
+import datetime
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 
 import numpy as np
 from scipy.special import ndtri
@@ -22,13 +22,13 @@ class Gain:
     """Losses are in percent of the passport efficiency, and the gain in points of them. Ranges are 90 %."""
 
     unit: str
-    date: date
+    date: datetime.date
     event: PumpEvent | None  # None: a step in efficiency that no logged work explains
     loss_before_pct: float | None = None
     loss_after_pct: float | None = None
     gain_pct: float | None = None
     gain_error_pct: float | None = None  # half of its range
-    credited_to: date | None = None
+    credited_to: datetime.date | None = None
     saved_kwh: float | None = None
     saved_low_kwh: float | None = None
     saved_high_kwh: float | None = None
@@ -60,7 +60,7 @@ def value_work(days: UnitDays, wear: Wear) -> tuple[list[Gain], Floats]:
             gains.append(replace(gain, reason=PumpReason.NO_DAYS_AFTER))
         else:
             gain = _measured(gain, before, after, still_running=number == len(restarts) - 1)
-            ends = [day + timedelta(CREDITED_DAYS), *(later for later, _ in restarts[number + 1 :])]
+            ends = [day + datetime.timedelta(CREDITED_DAYS), *(later for later, _ in restarts[number + 1 :])]
             gains.append(_credited(gain, days, wear, min(ends), saved_kwh))
     return gains, saved_kwh
 
@@ -85,7 +85,7 @@ def _measured(gain: Gain, before: Run, after: Run, *, still_running: bool) -> Ga
     )
 
 
-def _credited(gain: Gain, days: UnitDays, wear: Wear, until: date, saved_kwh: Floats) -> Gain:
+def _credited(gain: Gain, days: UnitDays, wear: Wear, until: datetime.date, saved_kwh: Floats) -> Gain:
     if gain.event is None or gain.loss_before_pct is None or gain.loss_after_pct is None:
         return replace(gain, reason=PumpReason.NOT_LOGGED_WORK)
     span = slice(days.position(gain.date), days.position(until))
@@ -102,7 +102,7 @@ def _credited(gain: Gain, days: UnitDays, wear: Wear, until: date, saved_kwh: Fl
     margin_kwh = float(wear.energy_kwh[span][credited].sum()) * (gain.gain_error_pct or 0) / kept_before
     return replace(
         gain,
-        credited_to=until - timedelta(1),
+        credited_to=until - datetime.timedelta(1),
         saved_kwh=total_kwh,
         saved_low_kwh=total_kwh - margin_kwh,
         saved_high_kwh=total_kwh + margin_kwh,

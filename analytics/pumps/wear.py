@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.arrays import Floats, Mask, Values
+from analytics.arrays import Floats, Mask, Values, last_true
 from analytics.episodes import AlertKind, Episode
 from analytics.inputs import UnitSpec
 from analytics.pumps.trend import STEP_AFTER_DAYS, Trend, daily_scatter_pct, find_steps, follow
@@ -71,11 +71,6 @@ class Wear:
 
 def as_date(day: Values) -> date:
     return day.astype("datetime64[D]").item()
-
-
-def last_true(mask: Mask) -> NDArray[np.intp]:
-    """For each position, the last one up to it that is true, or −1."""
-    return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))
 
 
 def follow_wear(days: UnitDays) -> Wear:

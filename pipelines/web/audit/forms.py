@@ -26,7 +26,7 @@ class QuantityField(NumberField):
     def is_allowed(self, value: float) -> bool:
         return self.quantity.low <= value <= self.quantity.high
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         number = super().to_python(value)
         return self.quantity.default if number is None else number
 

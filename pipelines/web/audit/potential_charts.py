@@ -40,7 +40,8 @@ def reserves_chart(potential: Potential) -> Chart:
 def nomogram(model: EnergyModel) -> Chart:
     """Elasticity against turnover: viscosity at its ends and its mean, then the diameter at its ends."""
     ranges, means = model.statistics["ranges"], model.statistics["means"]
-    turnover = np.linspace(*ranges["turnover_kt_km"], 30)
+    least, greatest = ranges["turnover_kt_km"]
+    turnover = np.linspace(least, greatest, 30)
     viscosity, diameter = means["viscosity_mm2_s"], means["diameter_m"]
     (thinnest, thickest), (narrowest, widest) = ranges["viscosity_mm2_s"], ranges["diameter_m"]
 
