@@ -2,10 +2,12 @@
 
 import math
 from datetime import date, datetime
+from functools import cache, lru_cache
 from typing import Any
 
 from django.utils import timezone
 from django.utils.formats import date_format, get_format
+from django.utils.translation import get_language
 
 UNKNOWN = "—"
 NO_BREAK_SPACE = "\u00a0"
@@ -20,8 +22,7 @@ def format_number(value: Any, decimals: int = 0, *, signed: bool = False) -> str
     if not is_known(value):
         return UNKNOWN
     text = f"{float(value):{'+' if signed else ''}z,.{decimals}f}"
-    marks = {",": get_format("THOUSAND_SEPARATOR"), ".": get_format("DECIMAL_SEPARATOR"), "-": "−"}
-    return text.translate(str.maketrans(marks))
+    return text.translate(_marks(get_language()))
 
 
 def format_significant(value: Any, digits: int = 4) -> str:
@@ -37,5 +38,16 @@ def format_day(value: date | str | None) -> str:
         return UNKNOWN
     if isinstance(value, datetime) and timezone.is_aware(value):
         return date_format(timezone.localtime(value), "SHORT_DATETIME_FORMAT")
-    day = date.fromisoformat(value) if isinstance(value, str) else value
-    return date_format(day, "SHORT_DATE_FORMAT")
+    return _day_text(date.fromisoformat(value) if isinstance(value, str) else value, get_language())
+
+
+@cache
+def _marks(language: str) -> dict[int, str]:
+    grouping, point = (get_format(f"{name}_SEPARATOR", language) for name in ("THOUSAND", "DECIMAL"))
+    return str.maketrans({",": grouping, ".": point, "-": "−"})
+
+
+@lru_cache(maxsize=4096)
+def _day_text(day: date, language: str) -> str:
+    """Django takes long over a date, and a page of many sections repeats the same few."""
+    return date_format(day, get_format("SHORT_DATE_FORMAT", language))

@@ -1,9 +1,15 @@
 """The overview's small pictures, as SVG coordinates. They are text, so that no language localises them."""
 
 from collections.abc import Sequence
+from functools import cache
 
 WIDTH, HEIGHT, MARGIN = 120, 34, 3
 GAUGE_THRESHOLD_AT = 70  # of 100
+
+
+@cache
+def even_steps(count: int) -> list[str]:
+    return [f"{MARGIN + index * (WIDTH - 2 * MARGIN) / max(count - 1, 1):.1f}" for index in range(count)]
 
 
 def sparkline(drops_pct: Sequence[float | None], threshold_pct: float) -> dict[str, str] | None:
@@ -13,11 +19,11 @@ def sparkline(drops_pct: Sequence[float | None], threshold_pct: float) -> dict[s
         return None
     top, bottom = min(0, *known), max(threshold_pct, *known)
     y_scale = (HEIGHT - 2 * MARGIN) / (bottom - top)
-    x_scale = (WIDTH - 2 * MARGIN) / max(len(drops_pct) - 1, 1)
+    x_texts = even_steps(len(drops_pct))
     runs: list[list[str]] = [[]]
     for index, drop in enumerate(drops_pct):
         if drop is not None:
-            runs[-1].append(f"{MARGIN + index * x_scale:.1f} {MARGIN + (drop - top) * y_scale:.1f}")
+            runs[-1].append(f"{x_texts[index]} {MARGIN + (drop - top) * y_scale:.1f}")
         elif runs[-1]:
             runs.append([])
     return {
