@@ -14,5 +14,5 @@ def remove(_apps: Any, editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("pipelines", "0011_frozenpart_report_draft_draftedperiod_reportstanding_and_more")]
+    dependencies = [("pipelines", "0001_initial")]
     operations = [migrations.RunPython(install, remove)]
