@@ -27,7 +27,7 @@ LINE_SPREADS = {
     "start_pressure_mpa": 2.5,
     "end_pressure_mpa": 4,
 }
-ENERGY_SPREADS = {"energy_kwh": 4, "head_m": 2}
+ENERGY_SPREADS = {"energy_kwh": 4.0, "head_m": 2.0}
 # For a first reading, which has only the design to go by. No wax or wear explains more than this.
 FURTHEST_FROM_REFERENCE = 0.15
 LEAST_EFFICIENCY = 0.2
@@ -97,7 +97,7 @@ def review_day(log: SectionLog) -> DayReview:
         efficiency=efficiency,
         energy_kwh=known(today["energy_kwh"]),
         part_day=bool(today["part_day"]),
-        doubts=tuple(doubts or _day_doubts(fouling.days, efficiency)),
+        doubts=tuple(doubts or _day_doubts(fouling.days, log.energy, efficiency)),
     )
 
 
@@ -111,13 +111,13 @@ def _diameter(rows: pd.DataFrame) -> Figure:
 
 def _beyond_recent(rows: pd.DataFrame, spreads: dict[str, float]) -> Iterator[tuple[DoubtReason, str]]:
     """The columns whose last value lies far outside the range of the sound values before it."""
-    before = rows.iloc[:-1]
-    before = before[~before["suspect"].astype(bool)]
+    sound = ~rows["suspect"].to_numpy(bool)[:-1]
     for column, spread in spreads.items():
-        value, recent = rows[column].iloc[-1], before[column][before[column] > 0].tail(RECENT_READINGS)
-        if value > recent.max() * spread:
+        values = rows[column].to_numpy(float)
+        recent = values[:-1][sound & (values[:-1] > 0)][-RECENT_READINGS:]
+        if len(recent) and values[-1] > recent.max() * spread:
             yield DoubtReason.ABOVE_RECENT, column
-        elif 0 < value < recent.min() / spread:
+        elif len(recent) and 0 < values[-1] < recent.min() / spread:
             yield DoubtReason.BELOW_RECENT, column
 
 
@@ -153,10 +153,23 @@ def _meter_doubts(energy: pd.DataFrame) -> list[Doubt]:
     return []
 
 
-def _day_doubts(days: pd.DataFrame, efficiency: Figure) -> list[Doubt]:
+def _meter_to_blame(energy: pd.DataFrame, day: pd.Timestamp) -> str | None:
+    """The section's own meter where it is logged, or else the one unit that moved far more than the rest."""
+    kwh = energy.pivot(index="date", columns="unit", values="energy_kwh")
+    today = kwh.loc[day].dropna()
+    if "" in today:
+        return ""
+    moved = (today - kwh.drop(day).where(kwh > 0).tail(RECENT_READINGS).median())[today.index].abs().dropna()
+    return str(moved.idxmax()) if moved.max() > moved.sum() / 2 else None
+
+
+def _day_doubts(days: pd.DataFrame, energy: pd.DataFrame, efficiency: Figure) -> list[Doubt]:
     today = days.iloc[-1]
     if _is_suspect(today):
-        return [Doubt(today["suspect_reason"], today["suspect_value"])]
+        meter = (
+            _meter_to_blame(energy, today["date"]) if today["suspect_value"] == SuspectValue.ENERGY else None
+        )
+        return [Doubt(today["suspect_reason"], today["suspect_value"], unit=meter)]
     if _far_from_reference(days):
         return [Doubt(DoubtReason.FAR_FROM_REFERENCE)]
     if efficiency.usual is None and efficiency.value and efficiency.value < LEAST_EFFICIENCY:

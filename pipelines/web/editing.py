@@ -10,11 +10,14 @@ from django.contrib.auth.decorators import permission_required
 from django.db import models
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.formats import get_format
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from pipelines.models.cleanings import LineInput
 from pipelines.models.history import Channel
 from pipelines.models.plant import Section
+from pipelines.models.rates import Enterprise
 from pipelines.recompute.queue import lock_sections
 from pipelines.web.drafts import saved
 from pipelines.web.numbers import NumberField
@@ -23,11 +26,21 @@ from pipelines.writes.problems import Refused
 from pipelines.writes.records import save_record, snapshot
 
 
+class DayInput(forms.DateInput):
+    """Text in the language's own format, to which day-picker.js adds a calendar."""
+
+    def build_attrs(self, base_attrs: Any, extra_attrs: Any = None) -> dict[str, Any]:
+        pattern = get_format("DATE_INPUT_FORMATS")[0]
+        hint = pattern.replace("%Y", _("yyyy")).replace("%m", pgettext("month", "mm")).replace("%d", _("dd"))
+        own = {"data-day-format": pattern, "placeholder": hint, "autocomplete": "off"}
+        return super().build_attrs(base_attrs | own, extra_attrs)
+
+
 class DayField(forms.DateField):
-    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+    widget = DayInput
 
 
-class CodeField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class CodeField(forms.ModelChoiceField):
     """Chooses a section or a line."""
 
     def label_from_instance(self, obj: Any) -> str:
@@ -76,13 +89,15 @@ class RecordForm(forms.Form):
         lines = record.section.lines.all()
         for name in names:
             if name == "reason":
-                self.fields[name] = forms.CharField(label=_("reason"), max_length=500)
+                self.fields[name] = forms.CharField(label=_("Reason, for the history"), max_length=500)
             elif name != "line":
                 self.fields[name] = field_for(type(record), name)
             elif len(lines) > 1:
                 self.fields[name] = CodeField(
                     lines, label=_("line"), required=False, empty_label=_("All lines")
                 )
+        if "cost" in names and (currency := Enterprise.current().currency):
+            self.fields["cost"].label = f"{_('cost')}, {currency}"
 
     def clean(self) -> None:
         if self.record.pk and self.data.get("seen") != self.seen:

@@ -63,12 +63,14 @@ class NumberField(forms.FloatField):
     widget = forms.TextInput
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
-        return {"inputmode": "decimal", "autocomplete": "off"}
+        # A phone's decimal keypad may lack a minus.
+        keypad = "text" if self.min_value is None or self.min_value < 0 else "decimal"  # type: ignore[operator]
+        return {"inputmode": keypad, "autocomplete": "off"}
 
     def prepare_value(self, value: Any) -> Any:
         return as_typed(value) if isinstance(value, float) else value
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         return read_number(str(value or ""), self.is_allowed)
 
     def is_allowed(self, value: float) -> bool:

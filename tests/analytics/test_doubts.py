@@ -75,3 +75,9 @@ def test_a_first_reading_is_held_against_the_design(table, column, factor, reaso
 def test_units_that_used_more_than_the_whole_section_raise_a_question():
     first = mistyped(until(published_log(), "2005-05-13"), "energy", "energy_kwh", 10)
     assert review_day(first).doubts == (Doubt("units_above_total", "energy_kwh", unit=""),)
+
+
+def test_a_smaller_slip_in_electricity_is_traced_to_its_unit():
+    log = simulate(Scenario(seed=3, start=date(2022, 1, 1), end=date(2022, 3, 1))).log
+    doubts = review_day(mistyped(log, "energy", "energy_kwh", 2)).doubts
+    assert doubts == (Doubt("value_too_high", "energy_kwh", unit=log.energy["unit"].iloc[-1]),)

@@ -162,7 +162,8 @@ def test_an_alert_leads_to_a_cleaning_and_the_cleaning_to_a_saving(visitor):
     press(page, "Start it")
     visitor.audit()
     press(page, "Finish", "link")
-    page.fill("[name=end]", cleaning.end.isoformat())
+    page.locator(".day-picker [type=date]").fill(cleaning.end.isoformat())
+    expect(page.locator("[name=end]")).to_have_value(cleaning.end.isoformat())
     press(page, "Finish it")
 
     for table, frame in ((LINES, log.lines), (ENERGY, log.energy)):
@@ -180,7 +181,7 @@ def test_an_alert_leads_to_a_cleaning_and_the_cleaning_to_a_saving(visitor):
 def test_an_operator_is_refused_on_anothers_section(operator):
     page = operator.open(NEW_DAY)
     type_in(page, LINE_1[:1])
-    expect(page.locator("#result")).to_contain_text("Equivalent diameter")
+    expect(page.locator("#result")).to_contain_text("Efficiency")
     Profile.objects.get().sections.clear()
     operator.expect_status(403)
     save_by_key(page)

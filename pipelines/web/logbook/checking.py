@@ -73,7 +73,7 @@ class Outcome:
 
 
 def frame_of(sheet: Sheet, table: ReadingTable) -> pd.DataFrame:
-    rows = [row for row in sheet.rows if row.table is table and not row.is_empty]
+    rows = sheet.filled_rows(table)
     frame = pd.DataFrame([row.values for row in rows], [row.key for row in rows], table.values, dtype=float)
     codes = pd.Series([row.code for row in rows], frame.index, dtype=object)
     return frame.assign(date=pd.Timestamp(sheet.day), section=sheet.section.code, **{table.part: codes})
@@ -85,6 +85,8 @@ def check(sheet: Sheet) -> Outcome:
     rows = {row.key: row for row in sheet.rows}
     misread = {cell.row.key for cell in outcome.wrong_cells}
     for table in (LINES, ENERGY):
+        if all(row.values == row.stored for row in sheet.filled_rows(table)):
+            continue
         outcome.plans.append(plan := plan_readings(table, frame_of(sheet, table), replace=True))
         for problem in plan.problems:
             row = rows.get(str(problem.row))

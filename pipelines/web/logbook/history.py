@@ -45,8 +45,8 @@ def history_of(sheet: Sheet) -> list[Act]:
         table, before = TABLES[change.table], change.before or {}
         if table.part_id in before:
             parts[table.part, change.row_id] = before[table.part_id]
-        if row := rows.get((table.part, parts.get((table.part, change.row_id), 0))):
-            act(change.change_set).corrections += corrections(row, before, change.after or {})
+        if changed := rows.get((table.part, parts.get((table.part, change.row_id), 0))):
+            act(change.change_set).corrections += corrections(changed, before, change.after or {})
     return [acts[pk] for pk in sorted(acts, reverse=True)]
 
 

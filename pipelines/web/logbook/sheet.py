@@ -151,6 +151,9 @@ class Sheet:
     def is_logged(self) -> bool:
         return any(row.reading for row in self.rows)
 
+    def filled_rows(self, table: ReadingTable) -> list[Row]:
+        return [row for row in self.rows if row.table is table and not row.is_empty]
+
     def columns_in_use(self, table: ReadingTable) -> set[str]:
         """Those on this form, and those logged lately: the day before alone may have been a stopped one."""
         last = self.previous_day or self.day

@@ -3,6 +3,8 @@
 from datetime import date, timedelta
 from typing import Any
 
+from django import forms
+from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.db.models import OuterRef, Subquery
@@ -11,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -22,6 +25,7 @@ from pipelines.models.readings import LineReading
 from pipelines.permissions import loggable_section_ids
 from pipelines.recompute.queue import lock_sections
 from pipelines.web.drafts import saved
+from pipelines.web.editing import DayField
 from pipelines.web.logbook.calendar import RECENT_DAYS, LogCalendar
 from pipelines.web.logbook.checking import Outcome, check, save
 from pipelines.web.logbook.entry import state_of, typed_sheet
@@ -48,14 +52,20 @@ def choose_section(request: HttpRequest) -> HttpResponse:
     return render(request, "pipelines/log/sections.html", {"rows": rows})
 
 
+class JumpForm(forms.Form):
+    day = DayField(label=gettext_lazy("Another day"))
+
+    def clean_day(self) -> date:
+        day: date = self.cleaned_data["day"]
+        if not EARLIEST_DATE <= day <= timezone.localdate():
+            raise forms.ValidationError(_("The log runs from %s to today.") % format_day(EARLIEST_DATE))
+        return day
+
+
 def day_or_404(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise Http404 from None
-    if not EARLIEST_DATE <= day <= timezone.localdate():
+    if not (form := JumpForm({"day": text})).is_valid():
         raise Http404
-    return day
+    return form.clean_day()
 
 
 def require_own(request: HttpRequest, section: Section) -> None:
@@ -70,8 +80,10 @@ def log_day(request: HttpRequest, code: str, day: str = "") -> HttpResponse:
     if request.method == "POST":
         require_own(request, section)
         return submit(request, section, day_or_404(day))
-    if asked := request.GET.get("day"):
-        return redirect("section-log-day", code, day_or_404(asked).isoformat())
+    if "day" in request.GET:
+        if (jump := JumpForm(request.GET)).is_valid():
+            return redirect("section-log-day", code, jump.cleaned_data["day"].isoformat())
+        messages.error(request, str(jump.errors["day"][0]))
     calendar, may_log = LogCalendar(section), section.pk in loggable_section_ids(request.user)
     shown = day_or_404(day) if day else calendar.day_to_log() if may_log else calendar.last or calendar.today
     return show(request, check(Sheet(section, shown, SiteUnits.of(section))), calendar, may_log=may_log)
@@ -114,8 +126,7 @@ def show(request: HttpRequest, outcome: Outcome, calendar: LogCalendar, **contex
         "state": state_of(sheet),
         "line_columns": sheet.line_columns(),
         "energy_columns": sheet.energy_columns(),
-        "earliest": EARLIEST_DATE,
-        "today": calendar.today,
+        "jump": JumpForm(initial={"day": sheet.day}),
         "days_ago": (calendar.today - sheet.day).days,
         "day_before": sheet.day - DAY if sheet.day > EARLIEST_DATE else None,
         "day_after": sheet.day + DAY if sheet.day < calendar.today else None,

@@ -23,7 +23,7 @@ from pipelines.writes.history import change_set
 from pipelines.writes.problems import Refused
 
 
-class FirstAccountForm(UserCreationForm):  # type: ignore[type-arg]
+class FirstAccountForm(UserCreationForm):
     class Meta(UserCreationForm.Meta):
         model = User
         fields = ("username", "email")
@@ -41,7 +41,7 @@ def first_account(request: HttpRequest, secret: str) -> HttpResponse:
         if not form.is_valid():
             return render(request, "pipelines/first_run/account.html", {"form": form})
         user = form.save(commit=False)
-        if first_run.claim(user, language=get_language()):
+        if first_run.claim(user, language=get_language() or ""):
             auth.login(request, user)
             return redirect("new-section")
     messages.warning(request, _("That link is not valid, or has been used already."))

@@ -137,7 +137,7 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     return saved(request, str(_("The token is revoked.")), reverse("preferences"))
 
 
-class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):  # type: ignore[type-arg]
+class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
     template_name = "pipelines/accounts/password.html"
     success_url = reverse_lazy("preferences")
     success_message = _("Your password is changed, and your other browsers are signed out.")

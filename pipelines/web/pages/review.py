@@ -1,6 +1,7 @@
 """A section's suspect days and marked periods, and an engineer's rulings on them."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -72,8 +73,12 @@ def rule(request: HttpRequest, code: str) -> HttpResponse:
     section, asked = section_or_404(code), request.GET
     line = next((one for one in section.lines.all() if one.code == asked.get("line")), None)
     names = ["date", "line", "suspect", "note"]
-    verdict = Verdict(section=section, suspect="date" not in asked)
-    form = RecordForm(request, verdict, names, date=asked.get("date"), line=line)
+    try:
+        day = date.fromisoformat(asked.get("date", ""))
+    except ValueError:
+        day = None
+    verdict = Verdict(section=section, suspect=day is None)
+    form = RecordForm(request, verdict, names, date=day, line=line)
     form.fields["suspect"] = forms.TypedChoiceField(
         label=_("Ruling"),
         widget=forms.RadioSelect,

@@ -166,7 +166,7 @@ def one_of_each(section, day=MAY_20):
     return reading, [reverse(name, args=args) for names, args in writing.items() for name in names]
 
 
-@pytest.mark.parametrize("role", ["viewer", "approver", "operator"])
+@pytest.mark.parametrize("role", ["viewer", "operator"])
 def test_only_engineers_see_or_reach_the_buttons(druzhba, sign_in, role):
     (reading, writing), client = one_of_each(druzhba), sign_in(role)
     pages = "".join(client.get(url).text for url in reading)

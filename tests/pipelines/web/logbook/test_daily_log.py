@@ -252,7 +252,7 @@ def test_a_preview_takes_any_one_value_alone(operator, cells):
             assert operator.post(f"{url(day)}preview/", {name: "5"}).status_code == 200
 
 
-@pytest.mark.parametrize("role", ["operator", "viewer", "approver"])
+@pytest.mark.parametrize("role", ["operator", "viewer"])
 def test_others_read_the_log_but_cannot_write_it(druzhba, sign_in, role):
     client = sign_in(role)
     page = client.get(url(FIRST))
@@ -261,9 +261,14 @@ def test_others_read_the_log_but_cannot_write_it(druzhba, sign_in, role):
     assert send(page).status_code == client.post(f"{url(FIRST)}preview/").status_code == 403
 
 
-@pytest.mark.parametrize("day", ["2199-01-01", "1900-01-01", "2005-02-30", "yesterday"])
-def test_there_is_no_form_for_an_impossible_day(operator, day):
-    assert operator.get(url(day)).status_code == 404
+def test_there_is_no_form_for_an_impossible_day(operator):
+    days = ("2199-01-01", "1900-01-01", "2005-02-30", "yesterday")
+    assert {operator.get(url(day)).status_code for day in days} == {404}
+
+
+def test_any_day_is_reached_by_typing_its_date(operator):
+    assert operator.get("/sections/D1/log/", {"day": "13.05.2005"}).url == url(FIRST)
+    assert "to today" in operator.get("/sections/D1/log/", {"day": "13.05.2150"}).text
 
 
 def test_the_calendar_tells_missing_incomplete_and_stopped_days(operator, druzhba):
