@@ -97,7 +97,7 @@ def saved_kwh_by_section(
 
 
 def costs_of_waiting(sections: Sections = None) -> dict[str, CostOfWaiting]:
-    """What wax cost each section on its last logged day, at today's tariff, by the section's code."""
+    """What wax cost each section on its last sound day, at today's tariff, by the section's code."""
     codes, rates, today = _codes(sections), load_rates(), timezone.localdate()
     summaries = dict(SectionState.objects.filter(pk__in=codes).values_list("pk", "summary"))
     return {

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from scipy.special import fdtrc, stdtr
-from statsmodels.regression.linear_model import OLS
 
 from analytics.arrays import Floats
 from analytics.energy_model.errors import CoefficientErrors, autocorrelated_errors
@@ -69,7 +68,7 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
     design, daily_design = _with_constant(smoothed[:3], scales), _with_constant(centred[:3], scales)
     if np.linalg.det(design @ design.T / design.shape[1]) < LEAST_INDEPENDENCE:
         return replace(empty, reason=ModelReason.COLLINEAR)
-    fit = OLS(smoothed[3], design.T, hasconst=True).fit()
+    fit = _least_squares(smoothed[3], design)
     residuals = centred[3] - fit.params @ daily_design
 
     # A smoothed row spreads its weight evenly over the days that it averages.
@@ -114,6 +113,13 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
         "" if usable else ModelReason.NO_DIAMETER_EFFECT,
         statistics,
     )
+
+
+def _least_squares(energy_kwh: Floats, design: Floats) -> Any:
+    # Imported late: it would double the start-up time of every command and page, and only a fit needs it.
+    from statsmodels.regression.linear_model import OLS
+
+    return OLS(energy_kwh, design.T, hasconst=True).fit()
 
 
 def _with_constant(regressors: Floats, scales: Floats) -> Floats:

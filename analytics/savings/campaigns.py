@@ -35,7 +35,10 @@ def lay_out(
 ) -> list[Campaign]:
     """Every cleaning, logged or detected, ends the cycle before it."""
     events = [_logged(timeline, cleaning, cleanings) for cleaning in cleanings]
-    events += [Campaign(None, timeline.index(each.start), timeline.index(each.end)) for each in detected]
+    events += [
+        Campaign(None, timeline.index(each.start), timeline.index(each.end or each.start))
+        for each in detected
+    ]
     # Of two that start together the later takes the days, and that must not be one which earns more.
     earning = (CleaningKind.PERIODIC, CleaningKind.PREDIAGNOSTIC)
     events.sort(

@@ -12,7 +12,7 @@ from analytics.savings.codes import LeftOut
 from analytics.savings.timeline import CODE, LEFT_OUT, Codes, Timeline
 
 # Within a long cycle a model is tried this often, so that the earliest cycles need not wait for its end.
-RETRY_DAYS = 90
+RETRY_DAYS = 30
 
 
 class ModelBook:

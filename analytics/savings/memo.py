@@ -39,7 +39,7 @@ def recall(memo: Memo | None, timeline: Timeline, campaigns: list[Campaign]) -> 
         memo["days"],
         memo["campaigns"],
         [
-            Cycle(**_dated(row, "start", "end") | {"model": models.get(row["model"])})
+            Cycle(**_dated(row | {"model": models.get(row["model"])}, "start", "end"))
             for row in memo["cycles"]
         ],
         list(models.values()),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.arrays import Floats
 from analytics.energy_model import EnergyModel, ModelReason
 from analytics.fouling import Fouling
 from analytics.inputs import Cleaning, CleaningKind, SectionLog
@@ -109,7 +110,7 @@ def _accumulated(cycle: Cycle, earlier_kwh: float | None) -> Cycle:
     return replace(cycle, accumulated_kwh=total_kwh)
 
 
-def _consumption_kwh(timeline: Timeline) -> np.ndarray:
+def _consumption_kwh(timeline: Timeline) -> Floats:
     logged, codes = timeline.values["energy_kwh"], timeline.left_out
     doubtful = (codes == CODE[LeftOut.SUSPECT]) | (codes == CODE[LeftOut.FAULTY_METER])
     return np.where(codes == CODE[LeftOut.STOPPED], np.nan_to_num(logged), np.where(doubtful, np.nan, logged))

@@ -74,7 +74,7 @@ def fit_trends(timeline: Timeline, campaign: Campaign) -> Trends:
         raise NoFigure(SavingReason.NOT_COMPARABLE)
     days = days[max(int(np.searchsorted(days, campaign.start)) - DAYS_BEFORE, 0) :]
     window = slice(min(int(days[0]), campaign.start), last + 1)
-    x = np.arange(window.start, window.stop) - campaign.start + 0.5
+    x = np.arange(window.start, window.stop, dtype=np.float64) + (0.5 - campaign.start)
     places = days - window.start
     diameters_m = np.zeros(len(x))
     diameters_m[places] = timeline.values["diameter_m"][days]

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import date
-from math import sqrt
+from math import hypot, sqrt
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from analytics.inputs import Cleaning
 from analytics.savings.campaigns import Campaign
 from analytics.savings.codes import SavingReason, TotalReason, WaitingReason
 from analytics.savings.formulas import DAYS_IN_YEAR, cheapest_interval_days
-from analytics.savings.timeline import Timeline
+from analytics.savings.timeline import Codes, Timeline
 from analytics.savings.trends import DAYS_BEFORE, DAYS_FOR_SLOPE, NoFigure
 
 RECENT_CLEANINGS = 3
@@ -53,7 +54,7 @@ def wax_today(
     costs = [each.cost for each in sorted(cleanings, key=lambda each: each.start) if each.cost is not None]
     cost = timeline.spec.settings.cleaning_cost
     if cost is None and costs:
-        cost = sum(costs[-RECENT_CLEANINGS:]) / len(costs[-RECENT_CLEANINGS:])
+        cost = fmean(costs[-RECENT_CLEANINGS:])
     figures = {"last_day": timeline.text(len(timeline) - 1), "cleaning_cost": cost}
     try:
         return figures | _wax_kwh(timeline, campaigns, model)
@@ -77,7 +78,7 @@ def _wax_kwh(timeline: Timeline, campaigns: list[Campaign], model: EnergyModel) 
     levels_m, pace = _recent_runs(
         timeline, campaigns, sound[timeline.regime[sound] == timeline.regime[today]]
     )
-    clean_m = known(np.mean(levels_m[-RECENT_CLEANINGS:])) if levels_m else None
+    clean_m = fmean(levels_m[-RECENT_CLEANINGS:]) if levels_m else None
     # Under a lasting step, the distance to the reference is not wax alone.
     if clean_m is None and timeline.step_set[today] == timeline.step_set[0]:
         clean_m = known(timeline.values["reference_diameter_m"][today])
@@ -87,8 +88,9 @@ def _wax_kwh(timeline: Timeline, campaigns: list[Campaign], model: EnergyModel) 
     # The next cleaning may reach as far from the mean as earlier ones did.
     spread_m = quantile_90(len(levels_m) - 1) * float(np.std(levels_m, ddof=1)) if len(levels_m) > 2 else 0.0
     wax_kwh = -beta["value"] * wax_m
-    half_width = sqrt(((beta["high"] - beta["value"]) * wax_m) ** 2 + (beta["value"] * spread_m) ** 2)
+    half_width = hypot((beta["high"] - beta["value"]) * wax_m, beta["value"] * spread_m)
     return {
+        "last_day": timeline.text(today),
         "diameter_m": diameter_m,
         "clean_diameter_m": clean_m,
         "wax_kwh_per_day": wax_kwh,
@@ -99,7 +101,7 @@ def _wax_kwh(timeline: Timeline, campaigns: list[Campaign], model: EnergyModel) 
 
 
 def _recent_runs(
-    timeline: Timeline, campaigns: list[Campaign], days: np.ndarray
+    timeline: Timeline, campaigns: list[Campaign], days: Codes
 ) -> tuple[list[float], float | None]:
     """The diameter at the start of each run of the past year, and their common pace in m a day, if clear."""
     starts = [0, *(each.end + 1 for each in campaigns)]

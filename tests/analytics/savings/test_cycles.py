@@ -66,15 +66,17 @@ def test_a_cycle_takes_the_model_of_its_last_day_and_the_earliest_the_first_usab
     savings = value(LOG)
 
     assert [cycle.model.last_day for cycle in savings.cycles] == [
-        day(n) for n in (159, 159, 219, 279, 339, 399)
+        day(n) for n in (129, 159, 219, 279, 339, 399)
     ]
     assert [SavingWarning.LATER_MODEL in cycle.warnings for cycle in savings.cycles[:2]] == [True, False]
     assert savings.models[-1].last_day == day(399)
 
 
 def test_a_closed_cycle_never_borrows_the_nightly_model():
-    cycle = value(without_days(LOG, range(150, 400))).cycles[0]
+    savings = value(without_days(LOG, range(125, 400)))
 
+    cycle = savings.cycles[0]
+    assert savings.models[-1].usable
     assert (cycle.closed, cycle.saved_kwh, cycle.reason) == (True, None, ModelReason.TOO_FEW_DAYS)
     assert cycle.hydraulic_kwh > 0
 
