@@ -6,7 +6,7 @@ PORT ?= 8000
 INSTALL := $(BIN)/uv pip install --quiet --native-tls --python $(BIN)/python --constraint constraints.txt
 CATALOGUES := $(wildcard pipelines/locale/*/*.po)
 
-.PHONY: demo serve test lint constraints
+.PHONY: demo serve test lint benchmark constraints
 
 demo serve: $(VENV)/installed
 	$(BIN)/borewatch $@ --port $(PORT)
@@ -19,6 +19,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	export BOREWATCH_HOME=$(VENV)/lint-home && $(BIN)/mypy && $(BIN)/lint-imports \
 		&& $(BIN)/borewatch makemigrations --check --dry-run
+
+benchmark: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 # Pins the newest versions that pyproject.toml allows.
 constraints: $(BIN)/uv
