@@ -133,7 +133,7 @@ def test_cells_are_pasted_from_a_spreadsheet_and_a_line_is_marked_stopped(operat
     operator.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.evaluate("text => navigator.clipboard.writeText(text)", "\t".join(LINE_1) + "\r\n")
     page.keyboard.press("Control+v")
-    page.get_by_role("button", name="Stood all day").last.click()
+    page.get_by_role("button", name="No pumping").last.click()
     press(page, "Save the day")
     assert (new_reading().outlet_head_m, new_reading("2").hours) == (30, 0)
 
