@@ -82,8 +82,9 @@ def assess_pumps(
     reasons = _reasons(grid, figures, trusted, impossible, doubtful)
     sound = trusted & (grid.by_line(doubtful & grid.unit_running) == 0)
     energy_kwh, turnover = (_by_line(grid, line_days[name]) for name in ("energy_kwh", "turnover_kt_km"))
+    metered = (days["units_complete"] | days["stopped"]).to_numpy()
     states = [
-        _state(*history, reasons[grid.unit_running[:, column], column], grid.dates)
+        _state(*history, reasons[grid.unit_running[:, column], column], grid.dates, metered)
         for column, history in enumerate(histories)
     ]
     wear_seen = UnitWear(figures["loss_pct"], np.array([state.loss_pct for state in states], dtype=float))
@@ -140,12 +141,15 @@ def _reasons(
     )
 
 
-def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values) -> UnitState:
+def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values, metered: Mask) -> UnitState:
+    """`metered` marks the logged dates that tell of every unit whether it ran."""
     if not len(days.dates):
         return UnitState(days.unit.code, reason=PumpReason.NOT_RUN)
     year_ago = logged_dates[-1] - np.timedelta64(DAYS_IN_YEAR, "D")
     recent = days.dates > year_ago
-    annual_kwh = float(np.nansum(wear.energy_kwh[recent]) * DAYS_IN_YEAR / (logged_dates > year_ago).sum())
+    known_dates = logged_dates[metered & (logged_dates > year_ago)]
+    used_kwh = np.nansum(wear.energy_kwh[np.isin(days.dates, known_dates)])
+    annual_kwh = float(used_kwh * DAYS_IN_YEAR / len(known_dates)) if len(known_dates) else None
     worked = [
         days.position(event.date) for event in days.unit.events if event.date <= as_date(logged_dates[-1])
     ]
@@ -169,7 +173,7 @@ def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values) ->
         wear_pct_per_1000_h=known(trend.wear_pct_per_1000_h[-1])
         if len(trend.loss_pct) >= WINDOW_DAYS
         else None,
-        annual_waste_kwh=annual_kwh * max(loss_pct, 0) / 100,
+        annual_waste_kwh=None if annual_kwh is None else annual_kwh * max(loss_pct, 0) / 100,
     )
 
 

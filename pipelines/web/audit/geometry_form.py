@@ -9,7 +9,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from analytics.inputs import Segment
-from pipelines.audit.quantities import DIAMETER, LENGTH, require_parallel
+from pipelines.audit.quantities import DIAMETER, LENGTH, Quantity, require_parallel
 from pipelines.web.audit.forms import QuantityField
 from pipelines.web.numbers import as_typed
 
@@ -54,6 +54,11 @@ def cells_of(row: str) -> list[str]:
 def segment_of(cells: list[str]) -> Segment:
     if len(cells) < 2:
         raise forms.ValidationError(_("Give a line's name, a length and at least one diameter."))
-    return Segment(
-        QuantityField(LENGTH).clean(cells[0]), tuple(map(QuantityField(DIAMETER).clean, cells[1:]))
-    )
+    return Segment(figure_of(LENGTH, cells[0]), tuple(figure_of(DIAMETER, cell) for cell in cells[1:]))
+
+
+def figure_of(quantity: Quantity, cell: str) -> float:
+    try:
+        return QuantityField(quantity).clean(cell)
+    except forms.ValidationError as error:
+        raise forms.ValidationError(f"{quantity.label}. {error.messages[0]}") from error

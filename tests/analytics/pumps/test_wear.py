@@ -170,6 +170,8 @@ def test_without_unit_heads_only_the_passport_is_known():
     assert sorted(set(pumps.days.passport_efficiency)) == [0.781, 0.839, 0.86]
     assert pumps.days[["efficiency", "loss_pct"]].isna().all(axis=None)
     assert {unit.reason for unit in pumps.units} == {PumpReason.NO_UNIT_HEAD}
+    # Only one of the 14 days is logged by unit, and the others do not count as idle.
+    assert sum(unit.annual_energy_kwh for unit in pumps.units) == pytest.approx(365 * 558445)
 
 
 @pytest.mark.parametrize("units", [(), NEW.log.spec.units])

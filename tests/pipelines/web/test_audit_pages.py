@@ -134,7 +134,7 @@ def test_the_cleaning_calculator_opens_on_the_first_published_cycle(sign_in):
     ("name", "query", "message"),
     [
         ("calculators", "segments=1 130 0.8%0A1 30", "Row 2: Give a line"),
-        ("calculators", "segments=1 130 800", "Row 1: Enter a number from 0.02 to 5."),
+        ("calculators", "segments=1 130 800", "Row 1: diameter, m. Enter a number from 0.02 to 5."),
         ("calculators", "segments=1 130 0.8%0A2 13 0.8", "about one length"),
         ("calculator-ideal", f"mass_t=1,000&{HAUL}", "two meanings"),
         ("calculator-ideal", f"mass_t=inf&{HAUL}", "not a number"),
