@@ -38,6 +38,6 @@ def or_nan(value: float | None) -> float:
     return np.nan if value is None else value
 
 
-def last_true(mask: Mask) -> NDArray[np.intp]:
+def last_index(mask: Mask) -> NDArray[np.intp]:
     """For each position, the last one up to it that is true, or −1."""
     return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))

@@ -12,9 +12,6 @@ from analytics.efficiency import passport_efficiency, pump_head_m, side_work_kwh
 from analytics.hydraulics import lift_kwh, mass_t, pressure_head_m
 from analytics.inputs import ENERGY_VALUES, LINE_VALUES, PeriodKind, SectionLog, SectionSpec
 
-# A line that first appears this long after the log began was built later; any sooner, it was overlooked.
-LATE_COMMISSIONING = np.timedelta64(31, "D")
-
 
 @dataclass(frozen=True)
 class LogGrid:
@@ -130,14 +127,10 @@ def spread(values: pd.Series, cells: tuple[NDArray[np.intp], ...], shape: tuple[
 def _in_service(log: SectionLog, column: int, dates: NDArray[np.datetime64], seen: Mask) -> Mask:
     """The days on which a line should have a reading: once it is built, and unless marked out of service."""
     line = log.spec.lines[column]
-    ever_seen = np.logical_or.accumulate(seen)
+    built = np.ones(len(dates), dtype=bool)
     if line.geometries and line.geometries[0].valid_from:
-        in_service = ever_seen | (dates >= np.datetime64(line.geometries[0].valid_from))
-    elif seen.any() and dates[seen][0] - dates[0] > LATE_COMMISSIONING:
-        in_service = ever_seen
-    else:
-        in_service = np.ones(len(dates), dtype=bool)
-    return in_service & ~marked(log, PeriodKind.OUT_OF_SERVICE, line.code, dates)
+        built = np.logical_or.accumulate(seen) | (dates >= np.datetime64(line.geometries[0].valid_from))
+    return built & ~marked(log, PeriodKind.OUT_OF_SERVICE, line.code, dates)
 
 
 def marked(log: SectionLog, kind: PeriodKind, line: str, dates: NDArray[np.datetime64]) -> Mask:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Floats, Mask, ratio
+from analytics.arrays import Floats, Mask, last_index, ratio
 from analytics.fouling.runs import LEAST_READINGS, Origin
-from analytics.fouling.series import LineSeries, carried, last_index
+from analytics.fouling.series import LineSeries, carried
 from analytics.fouling.shapes import fit_shapes
 from analytics.fouling.tracker import LONG_GAP_DAYS, Track
 from analytics.geometry import parallel_diameter_m

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Floats, Mask
+from analytics.arrays import Floats, Mask, last_index
 from analytics.fouling.estimate import Estimate
-from analytics.fouling.series import last_index
 
 # One-sided 95 %, so both ends of a 90 % range.
 Z_90 = 1.645

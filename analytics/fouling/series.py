@@ -11,7 +11,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.arrays import Floats, Mask, Values, known
+from analytics.arrays import Floats, Mask, Values, known, last_index
 from analytics.daily import DailyFigures
 from analytics.grid import LogGrid
 from analytics.inputs import SectionLog, Span
@@ -79,11 +79,6 @@ def covered(day: Ints, stretches: Iterable[tuple[int, int]]) -> Mask:
     for first, last in stretches:
         inside[day.searchsorted(first) : day.searchsorted(last, "right")] = True
     return inside
-
-
-def last_index(mask: Mask) -> Ints:
-    """For each day, the latest day up to it on which the mask holds, or −1."""
-    return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))
 
 
 def carried(values: Values, mask: Mask, before: Values = np.nan) -> Values:

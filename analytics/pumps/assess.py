@@ -147,9 +147,9 @@ def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values, me
         return UnitState(days.unit.code, reason=PumpReason.NOT_RUN)
     year_ago = logged_dates[-1] - np.timedelta64(DAYS_IN_YEAR, "D")
     recent = days.dates > year_ago
-    known_dates = logged_dates[metered & (logged_dates > year_ago)]
-    used_kwh = np.nansum(wear.energy_kwh[np.isin(days.dates, known_dates)])
-    annual_kwh = float(used_kwh * DAYS_IN_YEAR / len(known_dates)) if len(known_dates) else None
+    told = metered & (logged_dates > year_ago)
+    used_kwh = np.nansum(wear.energy_kwh[recent][told[np.searchsorted(logged_dates, days.dates[recent])]])
+    annual_kwh = float(used_kwh * DAYS_IN_YEAR / told.sum()) if told.any() else None
     worked = [
         days.position(event.date) for event in days.unit.events if event.date <= as_date(logged_dates[-1])
     ]

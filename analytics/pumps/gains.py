@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from analytics.arrays import Floats, ratio
+from analytics.arrays import Floats, Values, ratio
 from analytics.efficiency import passport_efficiency
 from analytics.inputs import PumpEvent
 from analytics.pumps.wear import CARRIED_DAYS, SETTLED_DAYS, PumpReason, Run, UnitDays, Wear, as_date
@@ -89,15 +89,18 @@ def _credited(gain: Gain, days: UnitDays, wear: Wear, until: datetime.date, save
     if gain.event is None or gain.loss_before_pct is None or gain.loss_after_pct is None:
         return replace(gain, reason=PumpReason.NOT_LOGGED_WORK)
     span = slice(days.position(gain.date), days.position(until))
-    # Without the work, the old curve would still hold.
-    old_unit = replace(days.unit, events=tuple(event for event in days.unit.events if event.date < gain.date))
-    curves = ratio(days.passport[span], passport_efficiency(old_unit, days.dates[span], days.flow_m3_s[span]))
     kept_before = 100 - gain.loss_before_pct
-    better = (100 - gain.loss_after_pct) / kept_before * (curves if gain.event.curve else 1)
+    better: Values = (100 - gain.loss_after_pct) / kept_before
+    if gain.event.curve:
+        old_unit = replace(
+            days.unit, events=tuple(each for each in days.unit.events if each.date < gain.date)
+        )
+        old_passport = passport_efficiency(old_unit, days.dates[span], days.flow_m3_s[span])
+        better = better * ratio(days.passport[span], old_passport)
     saved_kwh[span] = wear.energy_kwh[span] * (better - 1)
     credited = ~np.isnan(saved_kwh[span])
     if not credited.any():
-        return replace(gain, reason=PumpReason.NO_COMMON_FLOW if curves.size else PumpReason.NO_DAYS_AFTER)
+        return replace(gain, reason=PumpReason.NO_COMMON_FLOW if credited.size else PumpReason.NO_DAYS_AFTER)
     total_kwh = float(saved_kwh[span][credited].sum())
     margin_kwh = float(wear.energy_kwh[span][credited].sum()) * (gain.gain_error_pct or 0) / kept_before
     return replace(

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.arrays import Floats, Mask, Values, last_true
+from analytics.arrays import Floats, Mask, Values, last_index
 from analytics.episodes import AlertKind, Episode
 from analytics.inputs import UnitSpec
 from analytics.pumps.trend import STEP_AFTER_DAYS, Trend, daily_scatter_pct, find_steps, follow
@@ -96,12 +96,12 @@ def follow_wear(days: UnitDays) -> Wear:
             settled[seen[told]] = (np.arange(len(seen)) + 1 >= SETTLED_DAYS)[told]
             outlier[seen] = trend.outlier
             runs.append(Run(stretch[start:end], trend, after_step=start > 0))
-        latest = last_true(~np.isnan(loss_pct[first:stop]))
+        latest = last_index(~np.isnan(loss_pct[first:stop]))
         fresh = (latest >= 0) & (np.arange(stop - first) - latest <= CARRIED_DAYS)
         loss_pct[first:stop] = np.where(fresh, loss_pct[first:stop][latest], np.nan)
 
     believed = days.trusted & ~outlier
-    before = last_true(believed & (days.hours > 0))
+    before = last_index(believed & (days.hours > 0))
     usual_kwh = np.where(before >= 0, (days.energy_kwh / days.hours)[before] * days.hours, np.nan)
     return Wear(runs, loss_pct, settled, outlier, np.where(believed, days.energy_kwh, usual_kwh))
 

@@ -104,10 +104,9 @@ def test_a_line_is_expected_from_its_first_geometry():
     assert days.reference_diameter_m[0] == pytest.approx(0.8)
 
 
-@pytest.mark.parametrize(("joined", "reason"), [("2006-01-01", ""), ("2005-05-20", "line_not_logged")])
-def test_a_line_first_logged_long_after_the_others_was_built_later(joined, reason):
-    days = daily_figures(make_log(SPEC, [FIRST, *on(joined, FIRST, SECOND), *on("2006-01-02", FIRST)])).days
-    assert list(days.diameter_reason) == [reason, "", DailyReason.LINE_NOT_LOGGED]
+def test_a_line_without_a_date_is_missing_until_it_is_logged_however_late():
+    days = daily_figures(make_log(SPEC, [FIRST, *on("2007-01-01", FIRST, SECOND)])).days
+    assert list(days.diameter_reason) == [DailyReason.LINE_NOT_LOGGED, ""]
 
 
 @pytest.mark.parametrize("clean_m", [0.792, 0.891])
