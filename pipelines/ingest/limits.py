@@ -20,6 +20,10 @@ class Limits:
     workbook_memory_bytes: int = 2048 * MB
     workbook_seconds: int = 900
 
+    def too_many(self) -> Unreadable:
+        message = _("An import takes up to %(rows)d rows and %(cells)d cells. Split it.")
+        return Unreadable(message % {"rows": self.rows, "cells": self.cells})
+
     def check_size(self, size_bytes: int) -> None:
         if size_bytes > self.file_bytes:
             message = _("The file is larger than the limit of %(limit)d MB. Split it.")

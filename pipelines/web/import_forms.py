@@ -114,7 +114,9 @@ def _fields_for(column: ColumnReading) -> dict[str, forms.Field]:
     return {
         "meaning": forms.ChoiceField(choices=meanings, required=False),
         "unit": forms.ChoiceField(choices=units, required=False),
-        "part": forms.CharField(max_length=60, required=False, widget=forms.TextInput({"size": 12})),
+        "part": forms.CharField(
+            max_length=60, required=False, widget=forms.TextInput({"size": 14, "placeholder": _("code")})
+        ),
     }
 
 

@@ -1,9 +1,9 @@
 """A sheet of cells. Each distinct value is kept once, so that it is also parsed once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
-from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,16 @@ Cell = str | float | date | time | timedelta
 NumberedRow = tuple[int, list[Cell]]
 Indexes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-ROWS_AT_A_TIME = 2000
+CELLS_AT_A_TIME = 200_000
 INVISIBLE = dict.fromkeys(map(ord, "\x00\x1a\u00ad\u200b\u200c\u200e\u200f\u2060\ufeff"))
+
+
+class Block(NamedTuple):
+    """Some rows, with their cells in one list."""
+
+    numbers: NDArray[np.int64]
+    lengths: NDArray[np.int64]
+    cells: Sequence[Cell]
 
 
 @dataclass
@@ -100,47 +108,65 @@ class SheetBuilder:
     rows_taken: int = 0
     cells_taken: int = 0
 
-    def build(self, name: str, rows: Iterable[NumberedRow]) -> Sheet:
+    def build(self, name: str, blocks: Iterable[Block]) -> Sheet:
         known: dict[Cell, int] = {"": 0}
-        blocks, numbers, counts = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        parts, numbers, counts = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
         height = width = 0
-        rows = iter(rows)
-        while batch := list(islice(rows, ROWS_AT_A_TIME)):
-            lengths = np.array([len(row) for _number, row in batch])
-            block = _coded([row for _number, row in batch], lengths, known, self.limits)
-            filled = block.any(axis=1)
-            blocks.append(block[filled])
-            numbers.append(np.array([number for number, _row in batch])[filled])
-            counts.append(lengths[filled])
-            height, width = height + int(filled.sum()), max(width, block.shape[1])
+        for block in blocks:
+            filled, part = _coded(block, known, self.limits)
+            parts.append(part)
+            numbers.append(block.numbers[filled])
+            counts.append(block.lengths[filled])
+            height, width = height + len(part), max(width, part.shape[1])
             self._check(self.rows_taken + height, self.cells_taken + height * width)
-            self.on_rows(len(batch))
+            self.on_rows(len(block.numbers))
         self.rows_taken += height
         self.cells_taken += height * width
         codes, top = np.zeros((height, width), np.int32), 0
-        for block in blocks:
-            codes[top : top + len(block), : block.shape[1]] = block
-            top += len(block)
+        for part in parts:
+            codes[top : top + len(part), : part.shape[1]] = part
+            top += len(part)
         return Sheet(self.file, name, codes, list(known), np.concatenate(numbers), np.concatenate(counts))
 
     def _check(self, rows: int, cells: int) -> None:
         if rows > self.limits.rows or cells > self.limits.cells:
-            message = _("An import takes up to %(rows)d rows and %(cells)d cells. Split it.")
-            raise Unreadable(message % {"rows": self.limits.rows, "cells": self.limits.cells})
+            raise self.limits.too_many()
 
 
-def _coded(
-    rows: list[list[Cell]], lengths: NDArray[np.int64], known: dict[Cell, int], limits: Limits
-) -> NDArray[np.int32]:
-    flat = np.fromiter(chain.from_iterable(rows), dtype=object, count=int(lengths.sum()))
-    positions, distinct = pd.factorize(flat, use_na_sentinel=False)
-    codes = [known.get(cell) or known.setdefault(_trimmed(cell), len(known)) for cell in distinct]
-    block = np.zeros((len(rows), int(lengths.max())), np.int32)
-    block[np.arange(block.shape[1]) < lengths[:, None]] = np.array(codes, np.int32)[positions]
-    width = int(np.flatnonzero(block.any(axis=0)).max(initial=-1)) + 1
+def blocks_of(rows: Iterable[NumberedRow]) -> Iterator[Block]:
+    numbers: list[int] = []
+    lengths: list[int] = []
+    cells: list[Cell] = []
+    for number, row in rows:
+        numbers.append(number)
+        lengths.append(len(row))
+        cells += row
+        if len(cells) > CELLS_AT_A_TIME:
+            yield Block(np.array(numbers), np.array(lengths), cells)
+            numbers, lengths, cells = [], [], []
+    if numbers:
+        yield Block(np.array(numbers), np.array(lengths), cells)
+
+
+def _coded(block: Block, known: dict[Cell, int], limits: Limits) -> tuple[Mask, NDArray[np.int32]]:
+    """Which rows hold anything, and their cells' codes."""
+    cells = np.fromiter(block.cells, dtype=object, count=len(block.cells))
+    positions, distinct = pd.factorize(cells)
+    coded = [known.get(cell) or known.setdefault(_trimmed(cell), len(known)) for cell in distinct.tolist()]
+    # A workbook's NaN is at position -1, and is kept as text, to be refused.
+    codes = np.array([*coded, known.setdefault("NaN", len(known))], np.int32)[positions]
+    at = np.flatnonzero(codes)
+    rows = np.repeat(np.arange(len(block.lengths)), block.lengths)[at]
+    columns = at - (np.cumsum(block.lengths) - block.lengths)[rows]
+    filled = np.bincount(rows, minlength=len(block.lengths)) > 0
+    height, width = int(filled.sum()), int(columns.max(initial=-1)) + 1
     if width > limits.columns:
         raise Unreadable(_("The file has more than %(limit)d columns.") % {"limit": limits.columns})
-    return block[:, :width]
+    if height * width > limits.cells:
+        raise limits.too_many()
+    part = np.zeros((height, width), np.int32)
+    part[np.cumsum(filled)[rows] - 1, columns] = codes[at]
+    return filled, part
 
 
 def _trimmed(cell: Cell) -> Cell:

@@ -5,18 +5,20 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any
+from itertools import islice, repeat
+from typing import IO, Any
 
+import numpy as np
 from django.utils.translation import gettext as _
 
-from pipelines.ingest.files.sheets import Cell, NumberedRow, Sheet, SheetBuilder
+from pipelines.ingest.files.sheets import Block, Cell, NumberedRow, Sheet, SheetBuilder, blocks_of
 from pipelines.ingest.findings import Unreadable, quoted
 
 SEPARATORS = "\t;,|"
 SPACES = " "
 SAMPLE_LINES = 300
 LONGEST_LINE = 100_000
+LETTERS_AT_A_TIME = 2**20
 DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\s]*', re.IGNORECASE)
 FIGURE = re.compile(r"[-+]?\d(?:[\d.,/:\sTeE+-]*\d)?")
 
@@ -25,21 +27,35 @@ def read_delimited(data: bytes, encoding: str, builder: SheetBuilder) -> Sheet:
     sample = list(islice((line for line in _lines(data, encoding) if line.strip(" \t;,\r\n")), SAMPLE_LINES))
     declared = DECLARED_SEPARATOR.fullmatch(sample[0]) if sample else None
     separator = declared[1] if declared else _separator(sample)
-    rows = _rows(_lines(data, encoding), separator)
-    if declared:
-        next(rows, None)
-    sheet = builder.build("", rows)
+    if declared or separator == SPACES or b'"' in data:
+        rows = _rows(_lines(data, encoding), separator)
+        sheet = builder.build("", blocks_of(islice(rows, bool(declared), None)))
+        _refuse_swallowed_rows(sheet, separator)
+    else:
+        sheet = builder.build("", _unquoted_blocks(data, encoding, separator))
     sheet.separator = separator
-    _refuse_swallowed_rows(sheet)
     return sheet
+
+
+def _unquoted_blocks(data: bytes, encoding: str, separator: str) -> Iterator[Block]:
+    """Text without quotation marks is simply split, which is several times faster."""
+    stream, first = io.TextIOWrapper(io.BytesIO(data), encoding), 1
+    while text := stream.read(LETTERS_AT_A_TIME) + _next_line(stream):
+        lines = text.removesuffix("\n").split("\n")
+        lengths = np.fromiter(map(str.count, lines, repeat(separator)), np.int64, len(lines)) + 1
+        yield Block(first + np.arange(len(lines)), lengths, separator.join(lines).split(separator))
+        first += len(lines)
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:
     stream = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
-    while line := stream.readline(LONGEST_LINE):
-        if len(line) == LONGEST_LINE:
-            raise Unreadable(_("A line is longer than %(limit)d characters.") % {"limit": LONGEST_LINE})
-        yield line
+    return iter(lambda: _next_line(stream), "")
+
+
+def _next_line(stream: IO[str]) -> str:
+    if len(line := stream.readline(LONGEST_LINE)) == LONGEST_LINE:
+        raise Unreadable(_("A line is longer than %(limit)d characters.") % {"limit": LONGEST_LINE})
+    return line
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[NumberedRow]:
@@ -77,9 +93,9 @@ def _separator(sample: list[str]) -> str:
     return SPACES if figures(SPACES)[0] > 2 * figures(best)[0] + 2 else best
 
 
-def _refuse_swallowed_rows(sheet: Sheet) -> None:
+def _refuse_swallowed_rows(sheet: Sheet, separator: str) -> None:
     """A stray quotation mark turns the rows after it into the text of one cell."""
-    separator = re.escape(sheet.separator)
+    separator = re.escape(separator)
     row_inside = re.compile(rf"[\r\n][^\r\n]*?\d{separator}[^\r\n]*?{separator}")
     for code, value in enumerate(sheet.values):
         if isinstance(value, str) and not value.isprintable() and row_inside.search(value[:2000]):
@@ -104,7 +120,7 @@ def read_json(text: str, builder: SheetBuilder) -> Sheet:
 
     if len(keys) > builder.limits.columns:
         raise Unreadable(_("The file has more than %(limit)d columns.") % {"limit": builder.limits.columns})
-    return builder.build("", rows())
+    return builder.build("", blocks_of(rows()))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

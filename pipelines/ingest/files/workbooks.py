@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
-from pipelines.ingest.files.sheets import NumberedRow, Sheet, SheetBuilder
+from pipelines.ingest.files.sheets import NumberedRow, Sheet, SheetBuilder, blocks_of
 from pipelines.ingest.findings import Findings, Place, Unreadable
 from pipelines.ingest.limits import MB, Limits
 
@@ -60,7 +60,7 @@ def _sheets(
         if kind == "hidden":
             findings.note(Place(builder.file, name), _("The sheet is hidden, so it is not read."))
         elif kind == "sheet":
-            sheet = builder.build(name, rows())
+            sheet = builder.build(name, blocks_of(rows()))
             merges, sheet.counts_from_1904 = about
             sheet.merge(merges)
             yield sheet

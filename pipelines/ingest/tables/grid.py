@@ -1,5 +1,6 @@
 """A sheet whose every distinct value is already told apart: text, number, date or a mark for missing."""
 
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -13,6 +14,8 @@ from pipelines.ingest.words.dates import written_date
 from pipelines.ingest.words.numerals import clock_hours, is_missing, numeral
 
 LARGEST_LABEL = 20
+# Most cells are like this, and need no closer look: with three decimals, the point could be grouping.
+PLAIN_NUMBER = re.compile(r"\d{1,15}(\.(?:\d\d?|\d{4,20}))?")
 
 
 class Kind(IntEnum):
@@ -60,8 +63,8 @@ def are_numbers(kinds: NDArray[np.int8]) -> NDArray[np.bool_]:
 
 
 def _tell(cell: Cell) -> tuple[int, float, float]:
-    if isinstance(cell, str) and len(cell) < 16 and cell.isdecimal():
-        return Kind.NUMBER, float(cell), float(cell)
+    if isinstance(cell, str) and (plain := PLAIN_NUMBER.fullmatch(cell)):
+        return Kind.NUMBER, float(cell), np.nan if plain[1] else float(cell)
     if number := numeral(cell):
         return Kind.NUMBER, *number
     if is_missing(cell):
