@@ -4,6 +4,7 @@ import hashlib
 import io
 import zlib
 from dataclasses import asdict
+from typing import Any
 
 from django.http import FileResponse
 
@@ -42,9 +43,11 @@ def remember_choices(choices: Choices, outcome: Outcome, author: str) -> None:
             names = [
                 name for name in (column.heading, *column.heading.split(" / ")) if name in choices.columns
             ]
-            identity = {"layout": layout.fingerprint, "heading": column.heading}
+            identity: dict[str, Any] = {"layout": layout.fingerprint, "heading": column.heading}
             if names and (choice := choices.columns[names[0]]) != ColumnChoice():
-                ColumnMapping.objects.update_or_create({**asdict(choice), "author": author}, **identity)
+                ColumnMapping.objects.update_or_create(
+                    defaults={**asdict(choice), "author": author}, **identity
+                )
             elif names:
                 ColumnMapping.objects.filter(**identity).delete()
 

@@ -79,6 +79,7 @@ def _later_changes_to_readings(done: ChangeSet) -> Iterator[Change]:
         later = Change.objects.filter(table=name, change_set__gt=done).select_related("change_set")
         created = table.model.objects.filter(created_in=done, version__gt=1).values("id")
         corrected = done.changes.filter(table=name).values("row_id")
+        row_ids: Any
         for row_ids in (created, corrected):
             ends: dict[int, tuple[Any, Change]] = {}
             for change in later.filter(row_id__in=row_ids).order_by("id").iterator():
@@ -120,7 +121,8 @@ def _in_the_way(change: Change) -> Problem:
 
 def _restore_readings(table: ReadingTable, done: ChangeSet, changes: Changes) -> None:
     corrections = done.changes.filter(table=table.model._meta.model_name)
-    if before := dict(corrections.values_list("row_id", "before")):
+    before: dict[int, Any] = dict(corrections.values_list("row_id", "before"))
+    if before:
         stored = table.model.objects.filter(id__in=corrections.values("row_id"))
         rows = [
             {"date": day, "section": section, table.part: part, **before[pk]}

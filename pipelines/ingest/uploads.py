@@ -84,7 +84,7 @@ def ask(record: Import, step: ImportState, asker: Asker, choices: Choices | None
     """Check again, store or undo. Asking twice, as by a double click, is refused the second time."""
     if not may_handle(asker.user, record):
         raise Refused([Problem(_("This import is someone else's."), cause=Cause.FORBIDDEN)])
-    changed = {"choices": asdict(choices)} if choices else {}
+    changed: dict[str, Any] = {"choices": asdict(choices)} if choices else {}
     if step == ImportState.STORING:
         changed |= {"user": asker.user, "author": author_name(asker.user), "at": timezone.now()}
     waiting = Import.objects.filter(pk=record.pk, state__in=FOLLOWS[step])

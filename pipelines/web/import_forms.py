@@ -40,7 +40,7 @@ def section_choices() -> list[tuple[str, Any]]:
 
 
 class UploadForm(forms.Form):
-    files = ManyFilesField(
+    file = ManyFilesField(
         label=_("Files"),
         help_text=_("Excel, OpenDocument, CSV or text, as you keep them; or plant.toml. Up to 50 MB."),
     )
@@ -101,7 +101,8 @@ class ChoicesForm(forms.Form):
                 fits = meaning and UNITS.get(unit) in MEANINGS[meaning].units
                 columns[column.heading] = ColumnChoice(meaning, unit if fits else "", part)
         said = {name: self.cleaned_data[name] for name in self.base_fields}
-        return replace(self.choices, **said | {"skip_sheets": tuple(said["skip_sheets"]), "columns": columns})
+        said["skip_sheets"] = tuple(said["skip_sheets"])
+        return replace(self.choices, columns=columns, **said)
 
 
 def _fields_for(column: ColumnReading) -> dict[str, forms.Field]:

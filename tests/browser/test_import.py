@@ -10,7 +10,7 @@ LOG = "Дата;Нитка;Qн;ρ;ν;Δh\n13.05.2005;1;4500;860;12,9;771\n"
 
 def upload(visitor, content):
     page = visitor.open("/imports/")
-    page.locator("#id_files").set_input_files(
+    page.locator("#id_file").set_input_files(
         {"name": "журнал.csv", "mimeType": "text/csv", "buffer": content}
     )
     page.locator("#id_section").select_option("D1")

@@ -65,6 +65,7 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[NumberedRow]:
     else:
         records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 0
+    record: Any
     try:
         for number, record in enumerate(records, start=1):
             if any(record):

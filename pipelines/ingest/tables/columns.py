@@ -13,7 +13,7 @@ from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
 from pipelines.ingest.tables.header import Stack
 from pipelines.ingest.words.dates import SERIALS
-from pipelines.ingest.words.headings import CORNER, Heading, looks_like_code, unit_in
+from pipelines.ingest.words.headings import CORNER, LINE_IN_TEXT, Heading, looks_like_code, unit_in
 from pipelines.ingest.words.meanings import (
     CLEANING_MEANINGS,
     DENSITY,
@@ -22,6 +22,7 @@ from pipelines.ingest.words.meanings import (
     IGNORE,
     MEANINGS,
     MEASURES,
+    VISCOSITY,
 )
 from pipelines.ingest.words.units import UNITS, Unit
 
@@ -42,6 +43,7 @@ class Column:
     is_whole: bool = False  # headed "total", or "1+2"
     choice: ColumnChoice | None = None
     is_remembered: bool = False
+    is_line_in_doubt: bool = False
     is_rival: bool = False  # says the same thing as another column, and differs from it
 
 
@@ -193,11 +195,18 @@ def _assign_part(column: Column, columns: list[Column], context: Context) -> Non
 
 
 def _drop_guessed_lines(columns: list[Column]) -> None:
-    """Electricity to the right of the last line's columns is the section's, not that line's."""
+    """Without merges, the last line's name seems to span the section's own columns to its right."""
+    lines = {column.line for column in columns if column.line}
+    is_past_lines = False
     for column in columns:
-        lines = {other.line for other in columns if other.meaning == column.meaning}
-        if column.meaning == ENERGY and column.stack.guessed and len(lines) == 1 and not column.choice:
-            column.line = ""
+        is_alone = sum(other.meaning == column.meaning and not other.pump for other in columns) == 1
+        is_spanned = any(map(LINE_IN_TEXT.search, column.stack.guessed)) and not column.choice
+        if is_alone and is_spanned and (len(lines) > 1 or column.meaning == ENERGY):
+            is_past_lines |= column.meaning in (ENERGY, "turnover_kt_km")
+            if is_past_lines or column.meaning in (DENSITY, VISCOSITY):
+                column.line = ""
+            elif column.meaning in ("hours", "downtime"):
+                column.is_line_in_doubt = True
 
 
 def _tell_losses_apart(grid: Grid, columns: list[Column], sample: Indexes) -> None:

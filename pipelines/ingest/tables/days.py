@@ -67,7 +67,9 @@ def read_days(rows: Rows, column: Column, periods: Periods, context: Context) ->
         if (doubtful := [t for t in typed if t and "" not in t.readings and t.is_dotted == is_dotted])
     }
     found = [
-        one and _day(one, orders.get(one.is_dotted) or "", context.today, key // 100 % 10_000, key % 100)
+        _day(one, orders.get(one.is_dotted) or "", context.today, key // 100 % 10_000, key % 100)
+        if one
+        else None
         for one, key in zip(typed, distinct.tolist(), strict=True)
     ]
     is_open = np.array([bool(t and "" not in t.readings and not orders[t.is_dotted]) for t in typed], bool)

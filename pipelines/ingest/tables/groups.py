@@ -25,6 +25,7 @@ class Group:
     pump: str
     columns: dict[str, Column]  # by meaning
     own: list[Column]  # those that no other group shares
+    shares_side: bool = False  # its side delivery is the section's, and must count once
 
 
 def group_columns(table: Table, context: Context) -> Iterator[Group]:
@@ -50,7 +51,7 @@ def group_columns(table: Table, context: Context) -> Iterator[Group]:
 
 def _line_groups(section: str, columns: list[Column], table: Table, context: Context) -> Iterator[Group]:
     shared = [column for column in columns if not column.line]
-    lines = list(dict.fromkeys(column.line for column in columns if column.line))
+    lines = sorted({column.line for column in columns if column.line})
     if not lines:
         if own := [column for column in shared if not (column.is_whole and column.meaning in SUMS)]:
             yield Group(Subject.LINES, section, "", "", {column.meaning: column for column in own}, own)
@@ -64,18 +65,15 @@ def _line_groups(section: str, columns: list[Column], table: Table, context: Con
                 continue
             if column.meaning not in SIDE:
                 message = _("The column names no line, so it is taken for every line.")
-            elif line == _side_line(columns, lines):
+            elif not SIDE & by_line:
+                message = _("The column names no line, so it is stored with the first line that runs.")
+            elif any(other.meaning in SIDE for other in own):
                 message = _("The column names no line, so it is stored with line %(line)s.") % {"line": line}
             else:
                 continue
             chosen[column.meaning] = column
             context.findings.note(table.place(None, column), message)
-        yield Group(Subject.LINES, section, line, "", chosen, own)
-
-
-def _side_line(columns: list[Column], lines: list[str]) -> str:
-    """A side delivery counts once in a section's efficiency, on whichever line it is stored."""
-    return next((column.line for column in columns if column.meaning in SIDE and column.line), min(lines))
+        yield Group(Subject.LINES, section, line, "", chosen, own, shares_side=not SIDE & by_line)
 
 
 def _energy_groups(section: str, columns: list[Column]) -> Iterator[Group]:

@@ -51,7 +51,7 @@ def find_tables(grid: Grid, context: Context) -> list[Table]:
     stray = np.flatnonzero((above == Kind.DATE).any(axis=1) & (are_numbers(above).sum(axis=1) > bool(tables)))
     if len(stray) > 1 or (len(stray) and are_numbers(above[stray[0]]).sum() > 2):
         message = _("These rows hold dates and numbers, but have no header above them: %(rows)s.")
-        rows = listed([grid.sheet.row_name(row) for row in stray])
+        rows = listed([grid.sheet.row_name(row) for row in stray.tolist()])
         context.findings.refuse(grid.sheet.place(stray[0]), message % {"rows": rows})
     elif not tables and grid.sheet.name:
         context.findings.note(grid.sheet.place(), _("The sheet has no table with dates, so it is not read."))
@@ -63,9 +63,9 @@ def _is_log(table: Table) -> bool:
 
 
 def _runs_without_data(grid: Grid) -> list[range]:
-    is_free = ~(grid.kinds >= Kind.NUMBER).any(axis=1)
+    is_free = grid.kinds.max(axis=1) < Kind.NUMBER
     if grid.kinds.shape[1] > 2:
-        for row in np.flatnonzero(is_free[:-1] & ~is_free[1:]) + 1:
+        for row in (np.flatnonzero(is_free[:-1] & ~is_free[1:]) + 1).tolist():
             is_free[row] = grid.numbers_its_columns(row)
     edges = np.flatnonzero(np.diff(is_free, prepend=False, append=False))
     return [range(start, stop) for start, stop in edges.reshape(-1, 2)]

@@ -15,7 +15,7 @@ from pipelines.ingest.tables.batches import Batch, Subject
 from pipelines.ingest.tables.columns import Column
 from pipelines.ingest.tables.figures import how_to_choose, read_figures
 from pipelines.ingest.tables.grid import Kind
-from pipelines.ingest.tables.groups import Group, group_columns
+from pipelines.ingest.tables.groups import SIDE, Group, group_columns
 from pipelines.ingest.tables.keys import Keys, Texts
 from pipelines.ingest.words.meanings import DENSITY, ENERGY, FLOW
 from pipelines.ingest.words.units import UNITS
@@ -26,6 +26,7 @@ class ReadingsReader:
     keys: Keys
     unreadable: set[Column]
     figures: dict[Column, tuple[Floats, Mask]] = field(default_factory=dict)
+    side_taken: dict[str, Mask] = field(default_factory=dict)  # by section
 
     def batches(self) -> Iterator[Batch]:
         rows, context = self.keys.rows, self.keys.context
@@ -133,12 +134,21 @@ class ReadingsReader:
             batch.values["hours"] = np.where(batch.values[FLOW] == 0, 0, batch.values["hours"])
         self._settle_daily_flow(batch, sections, is_wanted)
         _net_side_flow(batch)
+        if group.shares_side:
+            self._count_side_once(batch, group, is_wanted)
         if (hours := group.columns.get("hours")) and FLOW in batch.values:
-            is_marked = (rows.kinds[:, hours.index] == Kind.MISSING) & (batch.values[FLOW] > 0)
+            is_marked = is_wanted & ~self._is_given([hours]) & (batch.values[FLOW] > 0)
             rows.note(
                 is_marked, _("The hours are missing, and are taken as 24: rows %(rows)s."), context, hours
             )
         return batch, is_wanted
+
+    def _count_side_once(self, batch: Batch, group: Group, is_wanted: Mask) -> None:
+        is_taken = self.side_taken.setdefault(group.section, np.zeros(len(is_wanted), bool))
+        takes = is_wanted & ~is_taken & (batch.values.get(FLOW, np.ones(len(is_wanted))) != 0)
+        for name in SIDE & batch.values.keys():
+            batch.values[name] = np.where(takes, batch.values[name], np.nan)
+        is_taken |= takes
 
     def _settle_daily_flow(self, batch: Batch, sections: Texts, is_wanted: Mask) -> None:
         column, values = batch.sources.get(FLOW), batch.values
@@ -183,6 +193,9 @@ class ReadingsReader:
         batch.values["line"] = keys.resolved(sections, "" if keys.column("unit") else lines, "line")
         if group.pump:
             batch.sources["unit"] = column
+        if (named := keys.column("unit")) and named.label != "unit":
+            message = _("Rows without a pump unit are taken as the section's total: %(rows)s.")
+            rows.note(is_wanted & ~self._is_given([named]), message, keys.context, named)
         is_idle = ~is_wanted & (batch.values.get("hours", np.ones(len(rows))) == 0)
         is_marked = rows.kinds[:, column.index] == Kind.MISSING
         is_lost = ~is_wanted & (is_marked | self._is_given(group.own)) & ~is_idle

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 from django.utils.translation import gettext as _
 
+from pipelines.ingest.choices import ALL_LINES
 from pipelines.ingest.findings import listed, quoted
 from pipelines.ingest.tables.columns import Column
 from pipelines.ingest.tables.context import Context
@@ -51,7 +52,7 @@ def is_readable(table: Table, is_alone: bool, context: Context) -> bool:
 def review_columns(rows: Rows, context: Context) -> set[Column]:
     """Returns the columns whose figures cannot be read, which are already reported."""
     table = rows.table
-    is_filled = (rows.kinds > Kind.MISSING).any(axis=0)
+    is_filled = rows.kinds.max(axis=0, initial=0) > Kind.MISSING
     for column in table.columns:
         if not column.meaning and is_filled[column.index]:
             context.findings.note(
@@ -62,6 +63,12 @@ def review_columns(rows: Rows, context: Context) -> set[Column]:
                 "The heading does not say which loss this is. It is taken as friction along the line."
             )
             context.findings.note(table.place(None, column), message)
+        if column.is_line_in_doubt:
+            message = _("It is not clear whether the column is line %(line)s's or every line's.")
+            hint = how_to_choose(column, column.meaning, part=ALL_LINES)
+            context.findings.refuse(
+                table.place(table.header[-1], column), f"{message % {'line': column.line}} {hint}"
+            )
         if column.is_remembered:
             context.findings.note(table.place(None, column), _("The column is read as you chose last time."))
     unreadable = {

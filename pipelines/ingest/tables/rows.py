@@ -21,7 +21,7 @@ from pipelines.ingest.words.meanings import DENSITY, MEASURES, VISCOSITY
 TOTAL = re.compile(
     r"(итог\w*|всего|сумма|в среднем|средн\w+|ср\.|мин(имум)?|макс(имум)?|с начала|нарастающ\w+"
     r"|за (\w+ )?(месяц|декаду|неделю|квартал|год|период)|(\w{1,3}(-я)? )?(декада|неделя|квартал)"
-    r"|(\w+ )?(sub)?totals?|sum|average|avg|mean|min(imum)?|max(imum)?|week|[σ∑])(?!\w)|.* (итог|total)$",
+    r"|(\w+ )?((sub)?totals?|sum|average|avg|mean)|min(imum)?|max(imum)?|week|[σ∑])(?!\w)|.* (итог|total)$",
     re.IGNORECASE,
 )
 KEYS = ("date", "start", "month", "year", "section", "line", "unit")
@@ -76,6 +76,7 @@ def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     _spread_merges(rows)
     dated = table.meaning("date", "start")[0]
     is_total = _totals(rows, dated, context)
+    is_total |= _unlabelled_totals(rows)
     is_remark = _remarks(rows, dated) & ~is_total
     rows.note(is_total, _("Totals are left out: rows %(rows)s."), context)
     rows.note(is_remark, _("Rows of text alone are left out: %(rows)s."), context)
@@ -112,6 +113,23 @@ def _totals(rows: Rows, dated: Column, context: Context) -> Mask:
         is_total |= rows.each(
             column, lambda t: bool(TOTAL.match(t)) and not means_whole(t) and t not in codes, bool
         )
+    return is_total
+
+
+def _unlabelled_totals(rows: Rows) -> Mask:
+    """A block's last row, with no date or code, whose every figure is the sum or the mean of its column."""
+    table, is_total = rows.table, np.zeros(len(rows), bool)
+    keys, measures = ([column.index for column in table.meaning(*kind)] for kind in (KEYS, MEASURES))
+    for block in table.blocks:
+        first, after = np.searchsorted(rows.indexes, [block.start, block.stop])
+        if after - first < 3 or rows.kinds[after - 1, keys].any():
+            continue
+        codes = rows.codes[first:after, measures]
+        figures = np.fmin(table.grid.with_point[codes], table.grid.with_comma[codes])
+        last, sums = figures[-1], np.nansum(figures[:-1], axis=0)
+        is_sum, is_given = np.isclose(last, sums, rtol=1e-3), np.isfinite(last)
+        is_mean = np.isclose(last * np.isfinite(figures[:-1]).sum(axis=0), sums, rtol=5e-3)
+        is_total[after - 1] = (is_sum & (last > 0)).any() and (is_sum | is_mean)[is_given].all()
     return is_total
 
 

@@ -18,7 +18,10 @@ WHOLE = re.compile(
 )
 GUARDED = re.compile(r"'(?=[' ]*[=+\-@\t\r])")  # `export` writes an apostrophe before a would-be formula
 FORMATTED_WHOLE = re.compile(r"\d+[.,]0+|\d(?:[.,]\d+)?[eE]\+\d\d")  # 1.00 or 1E+00 for line 1
-NAMED_LINE = re.compile(r"(?:нитка|линия|line|l|н) (.+)|(\w+)(?: я| ая| st| nd| rd)? (?:нитка|линия|line)")
+NAMED_LINE = re.compile(
+    r"(?:нитка|линия|line|l|н) (.+)|(\w+)(?: я| ая| st| nd| rd)? (?:нитка|линия|line|н)"
+    r"|(\d+) (?:я|ая|st|nd|rd)"
+)
 NAMED_UNIT = re.compile(r"(?:насосный )?(?:агрегат|насос|на|мна|pump unit|unit|pump) (.+)")
 
 

@@ -60,6 +60,8 @@ class HeadingReader:
         cells = [cell for cell in cells if not SAYS_NOTHING.fullmatch(cell)]
         if any(len(cell) > LONGEST_HEADING for cell in cells):
             return Heading()
+        if len(cells) > 1 and cells[-1].lower() in ("day", "день"):
+            return Heading()  # a tariff's zone, beside "night"
         if len(cells) > 1 and (unit := unit_named(cells[-1])) and self.read(cells[:-1]).unit is unit:
             return self.read(cells[:-1])  # A row of units repeats what the heading says.
         named: dict[str, str] = {}

@@ -11,6 +11,7 @@ SAME_SIGNS = str.maketrans(
 )
 TOKEN = re.compile(r"(?:[Δδ] ?)?[^\W\d_]+′*|\d+|[,;()\[\]]|[%+$€₽]")
 QUOTED_WORD = re.compile(r'"([^"\s,][^",]+)"')
+WRAPPING_HYPHEN = re.compile(r"(?<=[а-я]{2})-\s*(?=[а-я]{2})", re.IGNORECASE)  # "Плот-ность" in a narrow cell
 CAMEL_HUMP = re.compile(r"(?<=[a-zа-я]{3})(?=[A-ZА-Я])")
 
 
@@ -18,6 +19,7 @@ def tokens(text: str) -> list[str]:
     """Words, numbers and breaks, in their own letter case. Primes stay with their symbol."""
     text = QUOTED_WORD.sub(r" \1 ", text.replace("№", " ")).translate(SAME_SIGNS)
     text = CAMEL_HUMP.sub(" ", unicodedata.normalize("NFKC", text).translate(SAME_SIGNS))
+    text = WRAPPING_HYPHEN.sub("", text)
     return [BREAK if token in ",;()[]" else token.replace(" ", "") for token in TOKEN.findall(text)]
 
 

@@ -142,7 +142,13 @@ _add("mH2O", "м вод. ст.", Dimension.PRESSURE, STANDARD_GRAVITY * 1e3, "mw
 _KWH = "kwh kwhr квтч квтчас квтчасов"
 _add("kWh", "кВт·ч", Dimension.ENERGY, 1, _daily(_KWH))
 _add("MWh", "МВт·ч", Dimension.ENERGY, 1e3, _daily("mwh mwhr мвтч мвтчас"))
-_add("thousand kWh", "тыс. кВт·ч", Dimension.ENERGY, 1e3, _daily(_joined(THOUSAND, _KWH)))
+_add(
+    "thousand kWh",
+    "тыс. кВт·ч",
+    Dimension.ENERGY,
+    1e3,
+    _daily(_joined(f"{THOUSAND} 000 x1000", _KWH)) + " kwhx1000 kwh1000",
+)
 _add("GWh", "млн кВт·ч", Dimension.ENERGY, 1e6, _daily(f"gwh гвтч {_joined(MILLION, _KWH)}"))
 
 _add("h", "ч", Dimension.TIME, 1, _daily("h hr hrs hours ч час часы часов") + " hhmm hmm ччмм чмин")

@@ -49,7 +49,8 @@ _WORDS = {
     "delivery": r"delivery|сдач[аи]",
     "receipt": r"receipt|received|приема?",
     "turnover": r"turnover|грузооборот",
-    "energy": r"energy|electricity|electric(al)?|(электро)?энерги[яи]|электропотребление|эл|ээ|эн",
+    "energy": r"energy|electricity|electric(al)?|(электро)?энерги[яи]|эл|ээ|эн"
+    r"|элэнерги[яи]|электропотребление",
     "use": r"consum(ption|ed)|used?|usage|потреблени[ея]|потреблено|затраты",
     "power": r"power",
     "cleaning": r"cleaning|pig(ging)?|очистк[аи]|оу|пропуска?",
@@ -61,7 +62,7 @@ _WORDS = {
     FILLER: (
         r"the|of|at|in|on|per|for|by|along|due|oil|crude|rate|daily|mean|average|avg|actual|measured|gauge|"
         r"code|name|id|no|number|nr|value|reading|active|freight|cargo|hydraulic|dd|mm|yy|yyyy|"
-        r"report(ing)?|production|log|calendar|отчетн\w+|календарн\w+|кол|во|количество|"
+        r"report(ing)?|production|log|calendar|отчетн\w+|календарн\w+|колво|количество|"
         r"на|по|в|за|и|нефт[ьи]|суточн\w+|среднесуточн\w+|средн\w+|ср|факт\w*|избыточное|изб|код|номер|"
         r"наименование|название|значение|активн\w+|гидравлические|коэффициент|дд|мм|гг|гггг"
     ),

@@ -48,11 +48,11 @@ def imports(request: HttpRequest) -> HttpResponse:
         choices = Choices(section=form.cleaned_data["section"], remember=True)
         try:
             record = uploads.upload(
-                form.cleaned_data["files"], choices, uploads.Asker(request.user, Channel.PAGE)
+                form.cleaned_data["file"], choices, uploads.Asker(request.user, Channel.PAGE)
             )
             return redirect("import", record.pk)
         except Refused as refused:
-            form.add_error("files", str(refused))
+            form.add_error("file", str(refused))
     page = Paginator(Import.objects.prefetch_related("files"), IMPORTS_PER_PAGE).get_page(
         request.GET.get("page")
     )

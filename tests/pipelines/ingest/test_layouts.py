@@ -270,6 +270,8 @@ def test_one_lines_electricity_is_not_taken_for_the_sections():
     [
         ("Дата;24ND-1, кВт·ч;NМ7000-1, кВт·ч\n13.05.2005;61330;105707", "Did you mean “NM7000-1”"),
         ("Дата;Агрегат;кВт·ч\n13.05.2005;NМ7000-1;105707", "Did you mean “NM7000-1”"),
+        ("Дата;Электроэнергия, кВт·ч;\n;день;ночь\n13.05.2005;358445;200000", "No reading is recognised"),
+        ("Дата;кВт·ч\n13.05.2005;5000\n14.05.2005;6000\n;5500", "no date"),
         ("Дата;кВт·ч;кВт·ч\n13.05.2005;558445;560000", "both give the electricity"),
         (f"{ONE_LINE}\n13.05.2005;1,236;860;12,9;771", "--line"),
         (f"Нитка 3\n{ONE_LINE}\n13.05.2005;1,236;860;12,9;771", "Unknown line “3”"),
@@ -292,6 +294,40 @@ def test_one_lines_electricity_is_not_taken_for_the_sections():
 )
 def test_what_could_be_misread_is_refused(content, cause):
     assert cause in refusal(csv(content), section="D1")
+
+
+def test_a_last_row_of_sums_needs_no_label():
+    assert "Totals are left out: rows 4" in load(
+        csv("Дата;кВт·ч\n13.05.2005;5000\n14.05.2005;6000\n;11000"), section="D1"
+    )
+    assert energy() == {(13, ""): 5000, (14, ""): 6000}
+
+
+WIDE = "Дата;Нитка 1;;;;Нитка 2;;;;;;\n;q, м3/с;ρ;ν;Δh;q, м3/с;ρ;ν;Δh;"
+
+
+def test_the_sections_columns_after_the_last_line_are_not_that_lines():
+    content = f"{WIDE}W, кВт·ч;Часы;Грузооборот, тыс. т·км\n13.05.2005;1,2;860;13;771;1,9;860;13;660;558445;12;30000"
+    load(csv(content), section="D1")
+    assert lines("hours", "turnover_kt_km") == [(12, None), (12, None)]
+    assert energy() == {(13, ""): 558_445}
+
+
+def test_hours_after_the_last_line_alone_are_asked_about():
+    file = csv(f"{WIDE}Часы;;\n13.05.2005;1,2;860;13;771;1,9;860;13;660;12;;")
+    problem = refusal(file, section="D1")
+    load(file, section="D1", columns=[problem.split('"')[1]])
+    assert lines("hours") == [12, 12]
+
+
+def test_a_sections_side_delivery_is_stored_once_a_day_with_a_running_line():
+    content = """
+        Дата;q1, м3/с;q2, м3/с;ρ;ν;Δh1;Δh2;G, т;h, м
+        13.05.2005;1,2;1,9;860;13;771;660;500;40
+        14.05.2005;0;1,9;860;13;0;660;600;45
+        """
+    load(csv(content), section="D1")
+    assert lines("side_flow_t", "side_head_m") == [(500, 40), (None, None), (None, None), (600, 45)]
 
 
 def test_a_title_of_another_section_is_not_overruled():

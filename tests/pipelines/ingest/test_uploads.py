@@ -27,7 +27,7 @@ def file(content, name="log.csv"):
 
 
 def upload(client, *files, **fields):
-    assert client.post(reverse("imports"), {"files": files, **fields}).status_code == 302
+    assert client.post(reverse("imports"), {"file": files, **fields}).status_code == 302
     return Import.objects.first()
 
 
@@ -111,7 +111,7 @@ def test_an_operator_cannot_undo_anothers_import_and_a_viewer_only_looks(sign_in
     viewer = sign_in("viewer")
     assert viewer.get(f"/imports/{number}/").status_code == 200
     assert viewer.post(API, {"file": file(KWH)}).status_code == 403
-    assert viewer.post("/imports/", {"files": file(KWH)}).status_code == 403
+    assert viewer.post("/imports/", {"file": file(KWH)}).status_code == 403
     assert sign_in("ministry").get(f"/imports/{number}/").status_code == 403
     assert energy()
 
@@ -150,7 +150,7 @@ def test_a_refused_undo_says_why_and_leaves_the_import_stored(sign_in):
 
 def test_an_upload_past_the_limit_is_refused_and_not_kept(sign_in, monkeypatch):
     monkeypatch.setattr(uploads, "UPLOAD_LIMITS", replace(uploads.UPLOAD_LIMITS, file_bytes=10))
-    response = sign_in("engineer").post("/imports/", {"files": file(KWH)})
+    response = sign_in("engineer").post("/imports/", {"file": file(KWH)})
     assert (response.status_code, Import.objects.count()) == (400, 0)
     assert "An upload takes up to" in response.content.decode()
 

@@ -101,19 +101,31 @@ def test_a_mark_that_nothing_settles_is_asked_for():
     assert energy() == {(13, ""): 3236}
 
 
-@pytest.mark.parametrize("mark", ["-", "—", "н/д", "Н/Д", "n/a", "нет данных", ""])
-def test_a_missing_value_is_empty_and_not_zero(mark):
-    notices = load(log("Вязкость, сСт", "12,9", mark, **{"h′, м": ["102", mark]}))
-    assert lines("viscosity_mm2_s", "inlet_head_m") == [(12.9, 102), (None, None)]
+def test_a_missing_value_is_empty_and_not_zero():
+    marks = ["-", "—", "н/д", "Н/Д", "n/a", "нет данных", ""]
+    notices = load(log("Вязкость, сСт", "12,9", *marks, **{"h′, м": ["102", *marks]}))
+    assert lines("viscosity_mm2_s", "inlet_head_m") == [(12.9, 102), *[(None, None)] * len(marks)]
     assert "row 3, column “Вязкость, сСт”: The value is missing" in notices
 
 
-@pytest.mark.parametrize(
-    "cell",
-    ["NaN", "inf", "1e999", "#DIV/0!", "~12", "12,9,1", "1 2", "12-13", "12²", "12 cP", "1_2", "12.сен"],
-)
-def test_what_is_not_a_number_is_refused_at_its_cell(cell):
-    assert "row 3, column “Вязкость, сСт”" in refusal(log("Вязкость, сСт", "12,9", cell))
+def test_what_is_not_a_number_is_refused_at_its_cell():
+    cells = [
+        "NaN",
+        "inf",
+        "1e999",
+        "#DIV/0!",
+        "~12",
+        "12,9,1",
+        "1 2",
+        "12-13",
+        "12²",
+        "12 cP",
+        "1_2",
+        "12.сен",
+    ]
+    problems = refusal(log("Вязкость, сСт", "12,9", *cells)).splitlines()
+    for row, (cell, problem) in enumerate(zip(cells, problems, strict=True), start=3):
+        assert f"row {row}, column “Вязкость, сСт”: “{cell}” is not a number" in problem
 
 
 @pytest.mark.parametrize("cell", ["#REF!", "=A1*2", True, date(2005, 9, 12)])
@@ -169,9 +181,8 @@ def test_a_stopped_day_needs_no_density_to_convert_its_zeros():
     assert lines("hours", "flow_m3_s", "friction_head_m") == [(0, 0, 0)]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
+def test_a_date_is_read_however_it_is_written():
+    texts = [
         *(
             "13.05.2005",
             "13.5.05",
@@ -192,10 +203,8 @@ def test_a_stopped_day_needs_no_density_to_convert_its_zeros():
         ),
         *("2005-05-13 00:00:00", "2005-05-13T00:00:00+03:00", "5/13/2005 12:00:00 AM", "13.05.2005 0:00"),
         *("38485", "38485.0", "13.05.2005г.", "пт 13.05.2005", "13MAY2005"),
-    ],
-)
-def test_a_date_is_read_however_it_is_written(text):
-    load(dated(text))
+    ]
+    load(*map(dated, texts))
     assert lines("date") == ["2005-05-13"]
 
 
