@@ -119,7 +119,7 @@ def _implied_unit(column: Column, fitting: list[Unit]) -> Unit | None:
     if column.meaning in ("hours", "downtime", "cost") or (column.choice and column.choice.meaning):
         return own
     if column.meaning == DENSITY:
-        return fitting[0] if len(fitting) == 1 else own
+        return UNITS["t/m3"] if UNITS["t/m3"] in fitting else own
     if "head" in ideas and "pressure" not in ideas:
         return UNITS["m"]
     if column.meaning == VISCOSITY and "kinematic" in ideas:

@@ -307,8 +307,8 @@ WIDE = "Дата;Нитка 1;;;;Нитка 2;;;;;;\n;q, м3/с;ρ;ν;Δh;q, м3
 
 
 def test_the_sections_columns_after_the_last_line_are_not_that_lines():
-    content = f"{WIDE}W, кВт·ч;Часы;Грузооборот, тыс. т·км\n13.05.2005;1,2;860;13;771;1,9;860;13;660;558445;12;30000"
-    load(csv(content), section="D1")
+    row = "13.05.2005;1,2;860;13;771;1,9;860;13;660;558445;12;30000"
+    load(csv(f"{WIDE}W, кВт·ч;Часы;Грузооборот, тыс. т·км\n{row}"), section="D1")
     assert lines("hours", "turnover_kt_km") == [(12, None), (12, None)]
     assert energy() == {(13, ""): 558_445}
 
