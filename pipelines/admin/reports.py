@@ -57,7 +57,7 @@ class ReportAdmin(ResultAdmin):
 class ReportStandingAdmin(ResultAdmin):
     list_display = ["report", "outdated_at"]
     search_fields = ["report__number"]
-    exclude = ["sections"]
+    exclude = ["sections", "checked_sha256"]
 
 
 @admin.register(FrozenPart)

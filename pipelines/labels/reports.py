@@ -36,6 +36,8 @@ LABELS = {
     Pending.STALE: _("Results are stale: they have not been recomputed since the data changed."),
     Pending.FAILED: _("Results are stale: the last recompute failed."),
     Pending.NO_READINGS: _("No section has readings in the period."),
+    Pending.UNVALUED: _("Some measures could not be valued."),
+    Pending.NO_NORM: _("Some sections have neither an approved norm nor the model's."),
     Pending.NO_ENTERPRISE: _("The enterprise's name is not entered."),
     Pending.NO_SIGNATORIES: _("No signatories are entered, so the signature block is left blank."),
     Pending.NO_TARIFF: _("No tariff covers some days, so the saving in money is unknown."),

@@ -126,6 +126,9 @@ class ReportStanding(models.Model):
     outdated_at = models.DateTimeField(_("outdated since"), null=True, blank=True)
     # By section id: the `stamp` and `digest` of the inputs last checked, and whether the figures `differ`.
     sections = models.JSONField(default=dict)
+    checked_sha256 = models.CharField(
+        max_length=64, default=""
+    )  # of what the last check saw, to skip the next
 
     class Meta:
         verbose_name = _("report's standing")

@@ -129,7 +129,8 @@ def earlier_reports(period: Period) -> tuple[EarlierReport, ...]:
     for report in sorted(issued, key=lambda r: (r.period.length != period.length, -r.period.days, r.period)):
         if not any(report.period.overlaps(each.first_day, each.last_day) for each in chosen):
             chosen.append(report)
-    return tuple(
-        EarlierReport(each.number, each.period, from_plain(tuple[Credit, ...], each.credited))
-        for each in sorted(chosen, key=lambda each: each.period)
-    )
+    return tuple(map(as_earlier, sorted(chosen, key=lambda each: each.period)))
+
+
+def as_earlier(report: Report) -> EarlierReport:
+    return EarlierReport(report.number, report.period, from_plain(tuple[Credit, ...], report.credited))

@@ -39,6 +39,8 @@ class Pending(StrEnum):
     STALE = "pending_stale_results"
     FAILED = "pending_failed_recompute"
     NO_READINGS = "pending_no_readings"
+    UNVALUED = "pending_unvalued"
+    NO_NORM = "pending_no_norm"
     NO_ENTERPRISE = "pending_no_enterprise"
     NO_SIGNATORIES = "pending_no_signatories"
     NO_TARIFF = "pending_no_tariff"

@@ -24,14 +24,16 @@ def draft_figures(kind: str, period: Period) -> Figures:
     figures = build_figures(basis, stored_results(basis))
     if replaced := current_report(kind, period):
         figures["revision"] = describe_revision(replaced, figures)
-    pending = [*obstacles(period), *({"code": code, "sections": []} for code in _lacking(basis, figures))]
+    lacking = ({"code": code, "sections": []} for code in _lacking(basis, figures))
+    pending = [*obstacles(period), *_without_figures(figures), *lacking]
     prepared_at = timezone.localtime().replace(microsecond=0)
     return figures | {"draft": to_plain({"prepared_at": prepared_at, "pending": pending})}
 
 
 def obstacles(period: Period) -> list[dict[str, Any]]:
     """What keeps any report of the period from being issued now."""
-    stale, failed = [], []
+    stale: list[str] = []
+    failed: list[str] = []
     for section in Section.objects.select_related("state").defer("state__summary"):
         state = getattr(section, "state", None)
         if state is None or state.stale or state.error:
@@ -44,6 +46,17 @@ def obstacles(period: Period) -> list[dict[str, Any]]:
         (Pending.NO_READINGS, not (logged or stale or failed), []),
     ]
     return [{"code": code, "sections": sections} for code, holds, sections in found if holds]
+
+
+def _without_figures(figures: Figures) -> list[dict[str, Any]]:
+    rows = [row for row in figures["tables"]["sections"] if row["section"]]
+    found = {
+        Pending.UNVALUED: [row["section"] for row in rows if row.get("unvalued")],
+        Pending.NO_NORM: [
+            row["section"] for row in rows if row.get("energy_kwh") and row["norm_kwh"] is None
+        ],
+    }
+    return [{"code": code, "sections": sections} for code, sections in found.items() if sections]
 
 
 def _lacking(basis: Basis, figures: Figures) -> Iterator[Pending]:

@@ -13,7 +13,6 @@ import pandas as pd
 
 from analytics.inputs import ENERGY_VALUES, LINE_VALUES, SectionLog
 from pipelines.models.plant import Section
-from pipelines.models.pumps import PumpEvent
 from pipelines.models.reports import FrozenPart
 from pipelines.recompute.load import load_log
 from pipelines.reports.plain import from_plain, sha256_of, to_json
@@ -30,12 +29,10 @@ class SectionInput:
     id: int
     name: str
     log: SectionLog
-    work_costs: dict[str, float | None]  # by the pump event's id
 
 
 def load_input(section: Section) -> SectionInput:
-    costs = PumpEvent.objects.filter(section=section).values_list("id", "cost")
-    return SectionInput(section.pk, section.name, load_log(section), {str(pk): cost for pk, cost in costs})
+    return SectionInput(section.pk, section.name, load_log(section))
 
 
 class Parts:

@@ -3,8 +3,6 @@
 A migration calls this module, so it imports no model.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from django.db import connections, transaction
@@ -79,12 +77,3 @@ def install(connection: Any) -> None:
 def reinstall(using: str, **_options: Any) -> None:
     """After every `migrate`: to alter a table on SQLite, Django rebuilds it, and its triggers are lost."""
     install(connections[using])
-
-
-@contextmanager
-def lifted(connection: Any) -> Iterator[None]:
-    """For replacing the whole database. If that fails, the guards are back with everything else."""
-    with transaction.atomic(connection.alias):
-        remove(connection)
-        yield
-        install(connection)

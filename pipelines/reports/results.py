@@ -62,8 +62,8 @@ class SectionResults:
 
 def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
     """Runs the whole chain of analytics, and reads no database."""
-    log = source.log
-    fouling = assess_fouling(log, daily_figures(log))
+    log, daily = source.log, daily_figures(source.log)
+    fouling = assess_fouling(log, daily)
     savings = value_cleanings(log, fouling)
     days = basis.window.rows_of(fouling.days)
     doubtful = days["suspect"].astype(bool) & ~days["suspect_value"].isin(list(map(str, HYDRAULIC_VALUES)))
@@ -73,15 +73,14 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
         source.id, log.spec.code, source.name, numbers, log.cleanings, fouling.detected, savings.models
     )
     if basis.kind == ReportKind.SAVINGS:
-        pumps = assess_pumps(log, fouling.days, fouling.line_days)
+        pumps = assess_pumps(log, fouling.days, fouling.line_days, daily.grid)
         credited = basis.window.rows_of(pumps.days).dropna(subset="saved_kwh")
         results.ledger = Ledger(results.code, savings.cycles, basis.window.rows_of(savings.days))
         results.cycles = savings.cycles
         results.works = [
-            Work(gain.unit, event.kind, source.work_costs.get(str(event.id)), gain, own)
+            Work(gain.unit, gain.event.kind, gain.event.cost, gain, credited[credited["unit"] == gain.unit])
             for gain in pumps.gains
-            if (event := gain.event)
-            for own in [credited[credited["unit"] == gain.unit]]
+            if gain.event
         ]
     return results
 

@@ -51,7 +51,7 @@ def corrections_since(report: Report) -> list[dict[str, Any]]:
         .order_by()
     )
     firsts = changes.in_bulk([group["one"] for group in groups])
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for group in groups:
         change, alone = firsts[group["one"]], group["count"] == 1
         label, values = (change.label, _moved(change)) if alone else (f"{change.label} …", {})

@@ -13,7 +13,7 @@ from pipelines.reports.layout.tables import Table
 from pipelines.reports.render import FORMATS
 from pipelines.web.charts import Bars, Chart, Tone
 
-REVIEWED_FIRST = ("changes", "corrections", "gaps")
+REVIEWED_FIRST = ("gaps", "corrections", "changes")
 TONES: tuple[Tone, ...] = ("blue", "grey")
 
 

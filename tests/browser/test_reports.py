@@ -32,7 +32,7 @@ def test_a_report_is_drafted_issued_corrected_and_revised(new_visitor, enterpris
     press(approver, "Prepare the draft")
     expect(page.get_by_text("Provisional: the cycle is still open").first).to_be_visible()
     press(approver, "Issue the report")
-    expect(page.get_by_role("status")).to_have_text("Report No. 2023-001 is issued.")
+    expect(page.locator(".notice.success")).to_have_text("Report No. 2023-001 is issued.")
     with page.expect_download() as download:
         page.get_by_role("link", name="PDF").first.click()
     sent = download.value.path().read_bytes()
@@ -43,7 +43,7 @@ def test_a_report_is_drafted_issued_corrected_and_revised(new_visitor, enterpris
     page.reload()
     expect(page.get_by_text("Outdated since")).to_be_visible()
     press(approver, "Verify")
-    expect(page.get_by_role("status")).to_contain_text("Verified")
+    expect(page.locator(".notice.success")).to_contain_text("Verified")
     press(approver, "Prepare a revision")
     expect(page.locator("#corrections")).to_contain_text("Meter misread")
     expect(page.locator("#changes")).to_contain_text("Total for the period")
@@ -51,7 +51,7 @@ def test_a_report_is_drafted_issued_corrected_and_revised(new_visitor, enterpris
     expect(page.get_by_text("Say why report No. 2023-001 is revised.")).to_be_visible()
     page.get_by_label("Reason for the revision").fill("A flow was corrected")
     press(approver, "Issue the revision")
-    expect(page.get_by_role("status")).to_have_text("Report No. 2023-001-R1 is issued.")
+    expect(page.locator(".notice.success")).to_have_text("Report No. 2023-001-R1 is issued.")
     assert file_of(Report.objects.get(number="2023-001"), "pdf", "en") == sent
 
     ministry = new_visitor()

@@ -106,7 +106,7 @@ def _readable(chart: Chart) -> Chart:
 
 def pending_text(pending: Row) -> str:
     codes = ", ".join(pending["sections"])
-    return f"{explain(pending['code'])} ({codes})" if codes else explain(pending["code"])
+    return f"{explain(pending['code']).removesuffix('.')} ({codes})." if codes else explain(pending["code"])
 
 
 def _status(issue: Row | None, day: date) -> str:

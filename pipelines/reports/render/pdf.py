@@ -48,8 +48,7 @@ def render_pdf(figures: Figures) -> bytes:
         },
     }
     content = typst.compile(
-        TEMPLATE.read_bytes(),
-        root=str(TEMPLATE.parent),
+        TEMPLATE,
         font_paths=fonts(),
         sys_inputs={"document": json.dumps(data)},
         timestamp=int(document.made_at.timestamp()),

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -63,7 +63,7 @@ def render_excel_csv(figures: Figures) -> bytes:
     """Semicolons, decimal commas, dates as 31.01.2025, and the byte order mark that says UTF-8."""
     document = compose(figures)
     heading = [document.enterprise, *document.details, document.title, document.period, document.status]
-    rows: list[list[Cell]] = [[line] for line in (*heading, *document.pending, document.summary) if line]
+    rows: list[Sequence[Cell]] = [[line] for line in (*heading, *document.pending, document.summary) if line]
     for table in document.tables:
         rows += [[], [table.title], *_grid(table), *([line] for line in (*table.notes, table.remark) if line)]
     rows += [[], *([line] for line in (*document.closing, document.footer))]

@@ -5,12 +5,14 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db import models
 from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils.translation import gettext as _
 
+from pipelines.frames import stored_fields
 from pipelines.models.annual_energy import AnnualEnergy
 from pipelines.models.base import Input
 from pipelines.models.history import Channel
@@ -57,17 +59,19 @@ def _record(part: str, pk: int | None) -> Input:
     return record
 
 
+def _field(source: Any) -> forms.Field:
+    if source.name == "section":
+        everyone = _("All sections")
+        return CodeField(Section.objects.all(), label=_("section"), required=False, empty_label=everyone)
+    typed = isinstance(source, models.DateField | models.FloatField | models.TextField)
+    field: forms.Field = field_for(source.model, source.name) if typed else source.formfield()
+    field.help_text = source.help_text
+    return field
+
+
 def _form(request: HttpRequest, record: Input) -> forms.Form:
-    names = [field.name for field in record._meta.fields if not field.primary_key]
-    form = forms.Form(posted(request), initial=model_to_dict(record, names))
-    for name in names:
-        form.fields[name] = (
-            CodeField(
-                Section.objects.all(), label=_("section"), required=False, empty_label=_("All sections")
-            )
-            if name == "section"
-            else field_for(type(record), name)
-        )
+    form = forms.Form(posted(request), initial=model_to_dict(record))
+    form.fields.update({source.name: _field(source) for source in stored_fields(type(record))})
     return form
 
 

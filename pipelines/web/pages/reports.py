@@ -1,10 +1,11 @@
 """The list of reports, a draft up to its issue, and an issued report."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import Max
@@ -39,15 +40,17 @@ OFFERED = {
 }
 
 
-def offered_periods() -> list[tuple[str, Any]]:
-    """Back from the last day logged, so that an old log is offered its own periods."""
-    latest = SectionState.objects.aggregate(day=Max("last_day"))["day"] or timezone.localdate()
+def option(period: Period) -> tuple[str, str]:
+    return f"{period.first}/{period.last}", period.name
+
+
+def offered_periods(latest: date) -> list[tuple[str, Any]]:
     groups: list[tuple[str, Any]] = []
     for length, (count, label) in OFFERED.items():
         periods = [Period.around(latest, length)]
         while len(periods) < count:
             periods.append(Period.before(periods[-1].first, length))
-        groups.append((str(label), [(f"{each.first}/{each.last}", each.name) for each in periods]))
+        groups.append((str(label), [option(each) for each in periods]))
     return groups
 
 
@@ -58,10 +61,11 @@ class OrderForm(forms.Form):
     last_day = DayField(label=gettext_lazy("to"), required=False)
 
     def __init__(self, data: Any) -> None:
-        groups, today = offered_periods(), str(timezone.localdate())
-        ended = (value for value, _name in groups[0][1] if value.partition("/")[2] < today)
-        super().__init__(data, initial={"period": next(ended, "")})
-        self.fields["period"].choices = [("", _("Other dates…")), *groups]  # type: ignore[attr-defined]
+        # Back from the last day logged, so that an old log is offered its own periods.
+        latest = SectionState.objects.aggregate(day=Max("last_day"))["day"] or timezone.localdate()
+        last_whole, _name = option(Period.before(latest + timedelta(1), "quarter"))
+        super().__init__(data, initial={"period": last_whole})
+        self.fields["period"].choices = [("", _("Other dates…")), *offered_periods(latest)]  # type: ignore[attr-defined]
 
     def chosen(self) -> Period:
         given = self.cleaned_data
@@ -147,7 +151,7 @@ def discard_draft(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("reports")
 
 
-@needs("view_draft")
+@permission_required("pipelines.view_draft", raise_exception=True)
 def draft_file(request: HttpRequest, pk: int, language: str, file_format: str) -> HttpResponseBase:
     return downloads.draft_download(get_object_or_404(Draft, pk=pk), file_format, language)
 
@@ -159,12 +163,12 @@ def report_page(request: HttpRequest, number: str) -> HttpResponse:
     return render(request, "pipelines/reports/report.html", context)
 
 
-@needs("view_report")
+@permission_required("pipelines.view_report", raise_exception=True)
 def report_file(request: HttpRequest, number: str, language: str, file_format: str) -> HttpResponseBase:
     return downloads.report_download(get_object_or_404(Report, number=number), file_format, language)
 
 
-@needs("view_section")
+@permission_required("pipelines.view_section", raise_exception=True)
 def report_archive(request: HttpRequest, number: str) -> HttpResponseBase:
     return downloads.archive_download(get_object_or_404(Report, number=number))
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from functools import cache
+from unittest import mock
 
 import pandas as pd
 
@@ -15,9 +16,10 @@ from pipelines.models.rates import Enterprise, Rate
 from pipelines.models.report_settings import SavingsTarget, Signatory
 from pipelines.models.reports import Report
 from pipelines.recompute.now import recompute_now
+from pipelines.reports import issuing
 from pipelines.reports.drafts import prepare_draft
-from pipelines.reports.issuing import issue
 from pipelines.reports.periods import Period
+from pipelines.reports.render import render
 from pipelines.reports.standing import check_reports
 from pipelines.writes.history import change_set
 from pipelines.writes.readings import ENERGY, LINES, plan_readings, store_readings
@@ -102,9 +104,17 @@ def recompute():
     assert not any(each.error for each in recompute_now().sections.all())
 
 
-def issued(period=Q1, kind="savings", reason=""):
+def issued(period=Q1, kind="savings", reason="", *, typeset=False):
+    """Typesetting takes most of an issue's time, so it is left to the tests that read the pages."""
+
+    def render_or_name(figures, name, language):
+        if typeset or name == "json":
+            return render(figures, name, language)
+        return f"{figures['issue']['number']} {name} {language}".encode()
+
     draft = prepare_draft(kind, period)
-    return issue(draft, seen_sha256=draft.figures_sha256, issued_by="approver", reason=reason)
+    with mock.patch.object(issuing, "render", render_or_name):
+        return issuing.issue(draft, seen_sha256=draft.figures_sha256, issued_by="approver", reason=reason)
 
 
 def state_of(report):

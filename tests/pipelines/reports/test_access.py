@@ -142,7 +142,10 @@ def test_an_approver_edits_the_settings_with_checks_and_history(sign_in):
     assert ApprovedNorm.objects.get().kwh_per_kt_km == 25.5
     for title in ("First", "Second"):
         client.post(reverse("report-setting", args=["wording"]), {"norms_title": title})
-    assert ReportSettings.objects.get().norms_title == "Second"
+    assert (ReportSettings.objects.get().norms_title, ReportSettings.objects.get().monthly_drafts) == (
+        "Second",
+        False,
+    )
     client.post(reverse("report-setting", args=["signatories", Signatory.objects.get().pk]), {"delete": ""})
     assert Change.objects.get(table="signatory", action="deleted").change_set.author == "approver"
     assert client.get(reverse("report-setting", args=["enterprise"])).status_code == 403

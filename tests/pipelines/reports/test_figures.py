@@ -1,6 +1,5 @@
 from datetime import date
 
-import pandas as pd
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -33,7 +32,7 @@ from tests.pipelines.reports.enterprise import (
     row,
     simulation,
 )
-from tests.support import PUBLISHED, add, add_readings, load_published
+from tests.support import add, add_readings, load_published, published_frame
 
 pytestmark = pytest.mark.usefixtures("enterprise")
 
@@ -174,8 +173,11 @@ def test_the_published_days_have_an_actual_but_no_norm_without_a_model():
     recompute()
     figures = draft_figures("norms", Period(date(2005, 5, 1), date(2005, 5, 31)))
     total = row(figures, "totals", "period")
-    assert total["energy_kwh"] == pytest.approx(pd.read_csv(PUBLISHED / "energy.csv")["energy_kwh"].sum())
+    assert total["energy_kwh"] == pytest.approx(
+        published_frame("energy").query("unit.isna()")["energy_kwh"].sum()
+    )
     assert (total["norm_kwh"], total["difference_kwh"]) == (None, None)
+    assert pending(figures)[Pending.NO_NORM] == ["D1"]
     assert row(figures, "gaps", f"A/{Gap.NO_READINGS}")["days"] == 31
 
 
@@ -190,7 +192,7 @@ def test_the_potential_is_the_one_on_its_page_and_warns_of_a_changed_factor():
 
 
 def test_a_draft_lists_missing_days_unconfirmed_cleanings_and_stale_results():
-    assert pending(draft_figures("savings", YEAR_2022)) == {Pending.NO_TARGET: []}
+    assert pending(draft_figures("savings", Q1)) == {}
     cleaning = Cleaning.objects.filter(section__code="A", start__year=2022).last()
     with change_set(channel=Channel.COMMAND) as changes:
         delete_record(cleaning, changes=changes)

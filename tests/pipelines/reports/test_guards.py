@@ -43,18 +43,6 @@ def test_no_statement_changes_or_deletes_an_issued_report(db):
     assert_guarded()
 
 
-def test_the_guards_are_back_after_they_were_lifted_even_by_work_that_failed(db):
-    def fail():
-        with guards.lifted(connection):
-            Report.objects.update(record="other")
-            raise OSError
-
-    add_report()
-    with pytest.raises(OSError):  # noqa: PT011
-        fail()
-    assert_guarded()
-
-
 def test_migrate_puts_back_guards_that_a_rebuilt_table_has_lost(db):
     add_report()
     guards.remove(connection)

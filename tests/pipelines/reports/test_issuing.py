@@ -74,7 +74,7 @@ def run_verify(*arguments):
 
 
 def test_reports_are_numbered_and_print_their_number_and_digest():
-    reports = [issued(kind=kind) for kind in ("savings", "norms", "potential")]
+    reports = [issued(kind=kind, typeset=True) for kind in ("savings", "norms", "potential")]
     assert [report.number for report in reports] == ["2023-001", "2023-002", "2023-003"]
     assert not Draft.objects.exists()
     for report in reports:
@@ -86,7 +86,7 @@ def test_reports_are_numbered_and_print_their_number_and_digest():
 
 
 def test_an_issued_report_is_the_same_byte_for_byte_after_a_correction_and_a_recompute():
-    report = issued()
+    report = issued(typeset=True)
     before = files(report)
     correct_flow(DAY)
     add(Rate(kind="fuel", valid_from=date(2020, 1, 1), value=0.123))
@@ -122,12 +122,11 @@ def test_verifying_finds_what_was_altered_behind_the_guards(part):
     )
     digests = {"readings": section["log"]["lines"][0], "file": report.files["ru"]["pdf"]}
     connection.check_constraints()
-    with guards.lifted(connection):
-        if part in digests:
-            FrozenPart.objects.filter(pk=digests[part]).update(content=zlib.compress(b"other"))
-        else:
-            Report.objects.update(**{part: "2023-009"})
-        connection.check_constraints()
+    guards.remove(connection)
+    if part in digests:
+        FrozenPart.objects.filter(pk=digests[part]).update(content=zlib.compress(b"other"))
+    else:
+        Report.objects.update(**{part: "2023-009"})
     with pytest.raises(CommandError, match="Not verified"):
         run_verify()
 
@@ -216,7 +215,7 @@ def test_a_revision_needs_a_reason_and_shows_what_changed_and_why():
     correct_flow(DAY)
     recompute()
     assert "Say why" in refusal(prepare_draft("savings", Q1), reason=" ")
-    second = issued(reason="A flow was corrected")
+    second = issued(reason="A flow was corrected", typeset=True)
     assert (second.number, state_of(second), state_of(first)) == ("2023-001-R1", "current", "superseded")
     revision = figures_of(second)["revision"]
     [change] = (

@@ -11,10 +11,17 @@ from pipelines.models.report_settings import ApprovedNorm, SavingsTarget, Signat
 from pipelines.reports import standing
 from pipelines.reports.drafts import draft_figures
 from pipelines.reports.periods import Period
+from pipelines.reports.records import figures_of
 from tests.pipelines.reports.enterprise import Q1, Q2, correct_flow, issued, log_until, recompute, state_of
 from tests.support import add, load_published, make_user
 
 pytestmark = pytest.mark.usefixtures("enterprise")
+
+
+@pytest.fixture(autouse=True)
+def _no_check_fails(caplog):
+    yield
+    assert not caplog.get_records("call")
 
 
 def changed(record, **values):
@@ -48,12 +55,12 @@ def test_what_happens_after_the_period_outdates_nothing_although_it_moves_the_fi
     correct_flow(date(2023, 4, 2))
     log_until(Q2.last)
     assert draft_figures("savings", Q1)["revision"]["changes"]
-    with mock.patch.object(
-        standing, "computed_results", side_effect=AssertionError("Nothing needs computing")
-    ):
+    with mock.patch.object(standing, "computed_results") as computing:
         assert state_of(report) == "current"
-    with mock.patch.object(standing, "load_input", side_effect=AssertionError("Nothing needs reading")):
+    add(SavingsTarget(year=2024, amount=1))
+    with mock.patch.object(standing, "load_input") as reading:
         assert state_of(report) == "current"
+    assert (computing.called, reading.called) == (False, False)
 
 
 def test_a_correction_that_changes_no_figure_outdates_nothing_even_after_new_days():
@@ -87,3 +94,13 @@ def test_a_section_added_with_readings_in_the_period_outdates_it():
     report = issued(Period(date(2005, 1, 1), Q1.last), "norms")
     load_published()
     assert state_of(report) == "outdated"
+
+
+def test_an_adjustment_is_not_counted_twice_when_the_report_that_it_adjusted_is_revised():
+    issued(Q1)
+    log_until(Q2.last)
+    second = issued(Q2)
+    assert figures_of(second)["tables"]["adjustments"]
+    issued(Q1, reason="The cycles have closed")
+    assert state_of(second) == "outdated"
+    assert not draft_figures("savings", Q2)["tables"]["adjustments"]
