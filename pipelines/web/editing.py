@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.decorators import permission_required
 from django.db import models
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils.formats import get_format
 from django.utils.translation import gettext as _
@@ -24,6 +24,8 @@ from pipelines.web.numbers import NumberField
 from pipelines.writes.history import Changes, change_set
 from pipelines.writes.problems import Refused
 from pipelines.writes.records import save_record, snapshot
+
+View = Callable[..., HttpResponseBase]
 
 
 class DayInput(forms.DateInput):
@@ -47,7 +49,7 @@ class CodeField(forms.ModelChoiceField):
         return f"{obj.code} · {obj.name}" if isinstance(obj, Section) else _("Line %s") % obj.code
 
 
-def needs(permission: str) -> Callable[[Callable[..., HttpResponse]], Callable[..., HttpResponse]]:
+def needs(permission: str) -> Callable[[View], View]:
     return permission_required(f"pipelines.{permission}", raise_exception=True)
 
 
@@ -66,7 +68,8 @@ def field_for(model: type[models.Model], name: str) -> forms.Field:
     if isinstance(source, models.TextField):
         return text_area(source.verbose_name)
     kinds = {models.DateField: DayField, models.FloatField: NumberField}
-    field: forms.Field = source.formfield(form_class=kinds.get(type(source)))
+    options = {"form_class": kinds[type(source)]} if type(source) in kinds else {}
+    field: forms.Field = source.formfield(**options)
     return field
 
 
