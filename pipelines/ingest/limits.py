@@ -1,4 +1,4 @@
-"""How much an import may hold. 100 sections over 10 years are some 3 million rows and 150 MB of CSV."""
+"""How much an import may hold. 100 sections over 10 years are some 3 million rows and 120 MB of CSV."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,7 @@ class Limits:
     rows: int
     cells: int
     columns: int = 2000
+    distinct_cells: int = 8_000_000  # of one sheet: a log repeats its values, and each new one takes memory
     sheet_cells: int = 25_000_000  # from the first filled cell of a workbook's sheet to its last
     workbook_memory_bytes: int = 2048 * MB
     workbook_seconds: int = 900

@@ -118,7 +118,7 @@ class SheetBuilder:
             numbers.append(block.numbers[filled])
             counts.append(block.lengths[filled])
             height, width = height + len(part), max(width, part.shape[1])
-            self._check(self.rows_taken + height, self.cells_taken + height * width)
+            self._check(self.rows_taken + height, self.cells_taken + height * width, len(known))
             self.on_rows(len(block.numbers))
         self.rows_taken += height
         self.cells_taken += height * width
@@ -128,8 +128,8 @@ class SheetBuilder:
             top += len(part)
         return Sheet(self.file, name, codes, list(known), np.concatenate(numbers), np.concatenate(counts))
 
-    def _check(self, rows: int, cells: int) -> None:
-        if rows > self.limits.rows or cells > self.limits.cells:
+    def _check(self, rows: int, cells: int, distinct: int) -> None:
+        if rows > self.limits.rows or cells > self.limits.cells or distinct > self.limits.distinct_cells:
             raise self.limits.too_many()
 
 

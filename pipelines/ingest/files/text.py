@@ -5,7 +5,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice, repeat
+from itertools import chain, islice, repeat
 from typing import IO, Any
 
 import numpy as np
@@ -18,12 +18,16 @@ SEPARATORS = "\t;,|"
 SPACES = " "
 SAMPLE_LINES = 300
 LONGEST_LINE = 100_000
+MOST_EMPTY_ROWS = 2**20  # a spreadsheet saved to its last row
 LETTERS_AT_A_TIME = 2**20
 DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\s]*', re.IGNORECASE)
+JSON_OPENING, JSON_COMMA = re.compile(r"\s*\[\s*(?=\{)"), re.compile(r"\s*,\s*(?=\{)")
 FIGURE = re.compile(r"[-+]?\d(?:[\d.,/:\sTeE+-]*\d)?")
 
 
 def read_delimited(data: bytes, encoding: str, builder: SheetBuilder) -> Sheet:
+    if max(data.count(b"\n"), data.count(b"\r")) > builder.limits.rows + MOST_EMPTY_ROWS:
+        raise builder.limits.too_many()
     sample = list(islice((line for line in _lines(data, encoding) if line.strip(" \t;,\r\n")), SAMPLE_LINES))
     declared = DECLARED_SEPARATOR.fullmatch(sample[0]) if sample else None
     separator = declared[1] if declared else _separator(sample)
@@ -105,23 +109,31 @@ def _refuse_swallowed_rows(sheet: Sheet, separator: str) -> None:
 
 
 def read_json(text: str, builder: SheetBuilder) -> Sheet:
-    """A list of objects with the same keys. Rows are numbered by their place in the list."""
-    try:
-        records = json.loads(text, parse_int=float, parse_constant=str, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise Unreadable(_("The JSON cannot be read: %(cause)s.") % {"cause": error}) from None
-    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
+    """A list of objects. Rows are numbered by their place in the list."""
+    keys: dict[Any, None] = {}
+    for record in _json_records(text):
+        keys |= dict.fromkeys(record)
+        if len(keys) > builder.limits.columns:
+            raise Unreadable(
+                _("The file has more than %(limit)d columns.") % {"limit": builder.limits.columns}
+            )
+    rows = ([_json_cell(record.get(key)) for key in keys] for record in _json_records(text))
+    return builder.build("", blocks_of(enumerate(chain([list(keys)], rows))))
+
+
+def _json_records(text: str) -> Iterator[dict[str, Any]]:
+    """One at a time: the whole list would take many times the file's size."""
+    decoder = json.JSONDecoder(parse_int=float, parse_constant=str, object_pairs_hook=_without_repeats)
+    end, gap = 0, JSON_OPENING.match(text)
+    while gap:
+        try:
+            record, end = decoder.raw_decode(text, gap.end())
+        except (ValueError, RecursionError) as error:
+            raise Unreadable(_("The JSON cannot be read: %(cause)s.") % {"cause": error}) from None
+        yield record
+        gap = JSON_COMMA.match(text, end)
+    if "".join(text[end : end + 1000].split()) != ("]" if end else "[]") or text[end + 1000 :].strip():
         raise Unreadable(_("JSON must be a list of objects, one for each row."))
-    keys: list[Any] = list(dict.fromkeys(key for record in records for key in record))
-
-    def rows() -> Iterator[NumberedRow]:
-        yield 0, keys
-        for number, record in enumerate(records, start=1):
-            yield number, [_json_cell(record.get(key)) for key in keys]
-
-    if len(keys) > builder.limits.columns:
-        raise Unreadable(_("The file has more than %(limit)d columns.") % {"limit": builder.limits.columns})
-    return builder.build("", blocks_of(rows()))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -77,11 +77,12 @@ def test_a_stray_byte_in_utf8_is_refused_at_its_line():
         (b"PK\x03\x04 and no more", "damaged"),
         (b"Dear colleagues,\nsee attached.", "No log is found"),
         (b'[{"date": 1,', "JSON"),
+        (b'[{"date": 1}, 2]', "list of objects"),
         (b'[{"date": 1, "date": 2}]', "twice"),
         (b"[[sections]]\ncode = ", "TOML"),
         (b"a" * 200_000, "longer than"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_that_is_no_log_is_refused_with_its_cause(db, data, cause):
     assert cause in refusal(Source("file.csv", data))
@@ -124,6 +125,8 @@ def test_one_far_cell_is_refused_instead_of_filling_memory(db, cell):
 def test_each_limit_refuses_by_name(plant):
     assert "limit of 0 MB" in refusal_within(csv(TEXT), file_bytes=10)
     assert "up to 2 rows" in refusal_within(csv(TEXT), rows=2)
+    assert "up to 1 rows" in refusal_within(csv(TEXT.splitlines()[0] + "\n" * 2**21), rows=1)
+    assert "An import takes up to" in refusal_within(csv(TEXT), distinct_cells=5)
     assert "more than 2 columns" in refusal_within(csv(TEXT), columns=2)
     inflated = rezipped(xlsx({"Log": ROWS}), lambda xml: xml + b" " * 2 * MB)
     assert "unpacks to more than the limit of 1 MB" in refusal_within(inflated, unpacked_bytes=MB)
