@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from contextlib import AbstractContextManager
 from typing import Any
 
-from django.apps import apps
 from django.contrib import admin, messages
-from django.db import transaction
-from django.db.models import QuerySet
+from django.db import DEFAULT_DB_ALIAS, transaction
+from django.db.models import ProtectedError, QuerySet, RestrictedError
+from django.db.models.deletion import Collector
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -97,10 +98,22 @@ class InputAdmin(BaseAdmin):
                 delete_record(record, changes=changes)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        """Results go with their input, although nobody may delete them by themselves."""
-        deleted, counts, lacking, protected = super().get_deleted_objects(objs, request)
-        inputs = {model._meta.verbose_name for model in apps.get_models() if issubclass(model, Input)}
-        return deleted, counts, lacking & inputs, protected
+        """Counts the input that would go, or stands in the way. Django's own would list years of results."""
+        collector = Collector(using=DEFAULT_DB_ALIAS, origin=objs)
+        try:
+            collector.collect(list(objs))
+        except (ProtectedError, RestrictedError) as error:
+            in_the_way = Counter(row._meta.verbose_name_plural for row in error.args[1])
+            return [], {}, set(), [f"{name}: {count}" for name, count in in_the_way.items()]
+        counts = Counter({model: len(rows) for model, rows in collector.data.items()})
+        for rows in collector.fast_deletes:
+            counts[rows.model] += rows.count() if issubclass(rows.model, Input) else 0
+        inputs = {
+            model._meta.verbose_name_plural: count
+            for model, count in counts.items()
+            if count and issubclass(model, Input)
+        }
+        return [str(obj) for obj in objs], inputs, set(), []
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
         """Django's own log knows only what was done in the admin, and no values."""

@@ -8,7 +8,7 @@ from pipelines.models.cleanings import Cleaning
 from pipelines.models.days import SectionDay
 from pipelines.models.history import Change
 from pipelines.models.plant import Line
-from pipelines.models.readings import LineReading
+from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.models.savings import Saving
 from pipelines.recompute.now import recompute_now
 from tests.simulated import add_log, ending_today
@@ -80,3 +80,13 @@ def test_a_reading_is_checked_added_and_corrected_as_anywhere_else(sign_in, druz
     assert Change.objects.get(table="linereading").change_set.reason == "Misread"
     assert "meanwhile" in client.post(change, values | {"flow_m3_s": 1.3, "seen_version": 1}).text
     assert LineReading.objects.get(date="2005-06-01").flow_m3_s == 1.25
+
+
+def test_deleting_a_section_says_what_stands_in_the_way_and_what_would_go(sign_in, druzhba):
+    client, delete = sign_in("engineer"), url(type(druzhba), "delete", druzhba.pk)
+    assert "line readings: 28" in client.post(delete, {"post": "yes"}).text
+    LineReading.objects.all().delete()
+    EnergyReading.objects.all().delete()
+    assert "Pump units: 7" in client.get(delete).text
+    client.post(delete, {"post": "yes"})
+    assert not Line.objects.exists()
