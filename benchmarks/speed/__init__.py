@@ -1,0 +1,1 @@
+"""Measures the product against its speed targets. docs/performance.md gives the method."""
