@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
+from django.db.models.sql.compiler import SQLCompiler
+
+from analytics.arrays import Floats, Values
+
+ROWS_PER_BATCH = 50_000
+MOST_SQLITE_PARAMETERS = 999
 
 
 class EpochDay(models.Func):
@@ -24,41 +31,70 @@ class EpochDay(models.Func):
 def read_numbers(rows: models.QuerySet[Any], columns: Sequence[str]) -> pd.DataFrame:
     """The rows' `date` and the given numeric columns, as floats with NaN for what is empty."""
     selected = rows.annotate(epoch_day=EpochDay("date")).values_list("epoch_day", *columns)
+    # An aggregate need not keep its rows in order.
+    fetch = fetch_by_column if connection.vendor == "postgresql" and not rows.ordered else fetch_by_row
     try:
-        with connection.cursor() as cursor:
-            cursor.execute(*selected.query.sql_with_params())
-            fetched = cursor.fetchall()
+        table = fetch(selected.query.get_compiler(connection=connection))
     except EmptyResultSet:
-        fetched = []
-    table = np.array(fetched, dtype=float).reshape(-1, len(columns) + 1)
+        table = np.empty((0, len(columns) + 1))
     frame = pd.DataFrame(table[:, 1:], columns=list(columns))
     frame.insert(0, "date", table[:, 0].astype("int64").astype("datetime64[D]").astype("datetime64[ns]"))
     return frame
 
 
-def database_values(field: models.Field[Any, Any], column: pd.Series) -> list[Any]:
-    """A column as Python values that both databases take. NaN and infinity become NULL."""
-    missing = column.isna().to_numpy()
+def fetch_by_row(query: SQLCompiler) -> Floats:
+    with connection.cursor() as cursor:
+        cursor.execute(*query.as_sql())
+        return np.fromiter(chain.from_iterable(cursor), float).reshape(-1, len(query.select))
+
+
+def fetch_by_column(query: SQLCompiler) -> Floats:
+    """PostgreSQL packs each column's doubles into one value, so no number becomes text or an object."""
+    statement, parameters = query.as_sql()
+    names = [f"c{position}" for position in range(len(query.select))]
+    numbers = (
+        f"{name}::int" if isinstance(column.output_field, models.BooleanField) else name
+        for name, (column, *_rest) in zip(names, query.select, strict=True)
+    )
+    packed = ", ".join(f"string_agg(float8send(coalesce({one}::float8, 'NaN')), '')" for one in numbers)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {packed} FROM ({statement}) AS found ({', '.join(names)})", parameters)
+        return np.array([np.frombuffer(column or b"", ">f8") for column in cursor.fetchone()], float).T
+
+
+def database_values(field: models.Field[Any, Any], column: Values) -> Values:
+    """A column as objects that the database takes. NaN and infinity become NULL; unknown text is empty."""
+    # SQLite stores NaN as NULL, and its driver binds numbers and text many times faster than all else.
+    on_sqlite = connection.vendor == "sqlite"
+    null: Any = np.nan if on_sqlite else None
+    if isinstance(field, models.FloatField):
+        numbers = np.where(pd.isna(column), np.nan, column).astype(float)
+        objects = numbers.astype(object)
+        objects[~np.isfinite(numbers)] = null
+        return objects
+    positions, distinct = pd.factorize(column)
     if isinstance(field, models.DateField):
-        values = np.datetime_as_string(pd.to_datetime(column).to_numpy(), unit="D")
-    elif isinstance(field, models.FloatField):
-        values = column.to_numpy(dtype=float, na_value=np.nan)
-        missing = ~np.isfinite(values)
+        days = distinct.astype("datetime64[D]")
+        values = (np.datetime_as_string(days) if on_sqlite else days).tolist()
     elif isinstance(field, models.CharField | models.TextField):
-        return [str(value) for value in np.where(missing, "", column.to_numpy(dtype=object))]
+        values, null = [str(value) for value in distinct], ""
     else:
-        kind = bool if isinstance(field, models.BooleanField) else np.int64
-        values = np.where(missing, 0, column.to_numpy(dtype=object)).astype(kind)
-    objects = values.astype(object)
-    objects[missing] = None
-    return list(objects.tolist())
+        kind = bool if isinstance(field, models.BooleanField) and not on_sqlite else int
+        values = [kind(value) for value in distinct]
+    return np.array([*values, null], dtype=object)[positions]  # what is missing has the position −1
 
 
 def stored_fields(model: type[models.Model]) -> list[models.Field[Any, Any]]:
     return [field for field in model._meta.fields if not field.primary_key]
 
 
-ROWS_PER_BATCH = 50_000
+def database_rows(fields: Sequence[models.Field[Any, Any]], frame: pd.DataFrame) -> Values:
+    """An array of objects with a column for each field. One that the frame lacks takes its default."""
+    rows = np.empty((len(frame), len(fields)), dtype=object)
+    for position, field in enumerate(fields):
+        column = frame[field.attname].array if field.attname in frame else [field.get_default()]
+        rows[:, position] = database_values(field, np.asarray(column))
+    return rows
 
 
 def insert_frame(model: type[models.Model], frame: pd.DataFrame) -> None:
@@ -67,23 +103,35 @@ def insert_frame(model: type[models.Model], frame: pd.DataFrame) -> None:
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
     for first in range(0, len(frame), ROWS_PER_BATCH):
-        batch = frame.iloc[first : first + ROWS_PER_BATCH]
-        columns = [
-            database_values(field, batch[field.attname])
-            if field.attname in batch
-            else [field.get_db_prep_save(field.get_default(), connection)] * len(batch)
-            for field in fields
-        ]
-        rows = zip(*columns, strict=True)
-        with connection.cursor() as cursor, connection.wrap_database_errors:
-            if connection.vendor == "postgresql":
-                with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                    for row in rows:
-                        copy.write_row(row)
-            else:
-                cursor.executemany(
-                    f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(rows)
-                )
+        rows = database_rows(fields, frame.iloc[first : first + ROWS_PER_BATCH])
+        if connection.vendor == "postgresql":
+            copy_rows(target, fields, rows)
+        else:
+            insert_rows(target, rows)
+
+
+def copy_rows(target: str, fields: Sequence[models.Field[Any, Any]], rows: Values) -> None:
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f"COPY {target} FROM STDIN (FORMAT binary)") as copy,
+    ):
+        copy.set_types([str(field.db_type(connection)).partition("(")[0] for field in fields])
+        for row in rows:
+            copy.write_row(row.tolist())
+
+
+def insert_rows(target: str, rows: Values) -> None:
+    """As many rows to a statement as may be, since beginning one costs as much as storing a row."""
+    width = rows.shape[1]
+    most = MOST_SQLITE_PARAMETERS // width
+    whole = len(rows) - len(rows) % most
+    marks = f"({', '.join(['%s'] * width)})"
+    with connection.cursor() as cursor:
+        for part, count in ((rows[:whole], most), (rows[whole:], 1)):
+            if len(part):
+                statement = f"INSERT INTO {target} VALUES {', '.join([marks] * count)}"
+                cursor.executemany(statement, part.reshape(-1, count * width).tolist())
 
 
 def update_frame(model: type[models.Model], frame: pd.DataFrame) -> None:
@@ -91,7 +139,6 @@ def update_frame(model: type[models.Model], frame: pd.DataFrame) -> None:
     fields = [field for field in stored_fields(model) if field.attname in frame]
     quote = connection.ops.quote_name
     assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
-    columns = [database_values(field, frame[field.attname]) for field in (*fields, model._meta.pk)]
     with connection.cursor() as cursor:
         statement = f"UPDATE {quote(model._meta.db_table)} SET {assignments} WHERE id = %s"
-        cursor.executemany(statement, list(zip(*columns, strict=True)))
+        cursor.executemany(statement, database_rows([*fields, model._meta.pk], frame).tolist())

@@ -45,9 +45,10 @@ class Fouling:
 def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     if not log.spec.lines:
         # Until it is given its lines, a section is like one whose only line was never logged.
-        unlogged = assess_fouling(replace(log, spec=replace(log.spec, lines=(LineSpec(""),))), daily)
+        lined = replace(log, spec=replace(log.spec, lines=(LineSpec(""),)))
+        unlogged = assess_fouling(lined, replace(daily, grid=log_grid(lined)))
         return replace(unlogged, summary=unlogged.summary and unlogged.summary | {"lines": {}})
-    grid, settings = log_grid(log), log.spec.settings
+    grid, settings = daily.grid, log.spec.settings
     day = day_numbers(grid)
     lines = [line_series(log, daily, grid, column) for column in range(len(log.spec.lines))]
     seen = [witnesses(line, settings) for line in lines]

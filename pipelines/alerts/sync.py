@@ -61,12 +61,12 @@ def pair_up(alerts: Sequence[Alert], episodes: Sequence[Episode], known_until: d
     free = sorted(alerts, key=lambda alert: (alert.raised_on, alert.pk), reverse=True)
     pairs: dict[int, Alert] = {}
     for only_active, fits in ((True, same_day), (True, overlaps), (False, same_day), (False, overlaps)):
+        candidates = [one for one in free if one.active or not only_active]
         for position, episode in reversed(list(enumerate(episodes))):
-            candidates = (one for one in free if (one.active or not only_active) and fits(one, episode))
-            if position not in pairs and (
-                alert := next((c for c in candidates if same_subject(c, episode)), None)
-            ):
+            fitting = (one for one in candidates if fits(one, episode) and same_subject(one, episode))
+            if position not in pairs and (alert := next(fitting, None)):
                 pairs[position] = alert
+                candidates.remove(alert)
                 free.remove(alert)
     return pairs
 
@@ -80,19 +80,20 @@ def state_of(alert: Alert) -> AlertState:
 
 
 def settle(alert: Alert, episode: Episode) -> None:
+    """A new alert is only filled in, so that years of them can be stored together."""
     values = {
         "raised_on": episode.raised_on,
         "resolved_on": episode.resolved_on,
         "lines": list(episode.lines),
         "facts": jsonable(episode.facts),
     }
-    changed = alert.pk is None or any(getattr(alert, name) != value for name, value in values.items())
+    changed = any(getattr(alert, name) != value for name, value in values.items())
     vars(alert).update(values)
-    moved = alert.pk is not None and alert.state != state_of(alert)
-    if changed or moved:
-        alert.state = state_of(alert)
+    before, alert.state = alert.state, state_of(alert)
+    moved = alert.state != before
+    if alert.pk and (changed or moved):
         alert.save()
-    if moved:
+    if alert.pk and moved:
         AlertEvent.objects.create(alert=alert, state=alert.state)
 
 
@@ -127,11 +128,15 @@ def sync_alerts(
         if alert.pk not in kept:
             withdraw(alert)
     units = {unit.code: unit for unit in section.units.all()}
+    settled = []
     for position, episode in enumerate(episodes):
         unit = units[episode.unit] if episode.unit else None
         alert = pairs.get(position) or Alert(section=section, kind=episode.kind.value, unit=unit)
         if alert.state == AlertState.WITHDRAWN:
             alert.announced_at = None  # People last heard that it was withdrawn.
         settle(alert, episode)
+        settled.append(alert)
+    Alert.objects.bulk_create(alert for alert in settled if not alert.pk)
+    for alert in settled:
         if is_news(alert, last_day):
             announce(alert)

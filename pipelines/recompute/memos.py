@@ -30,12 +30,16 @@ def pack(memo: Mapping[str, Any]) -> bytes:
     """Top-level values may be numeric arrays; all else must suit JSON. Nothing is pickled."""
     arrays: dict[str, Any] = {key: value for key, value in memo.items() if isinstance(value, np.ndarray)}
     plain = json.dumps({key: value for key, value in memo.items() if key not in arrays}).encode()
+    if not arrays:
+        return plain
     buffer = io.BytesIO()
     np.savez(buffer, **arrays, **{PLAIN_PART: np.frombuffer(plain, dtype=np.uint8)})  # type: ignore[arg-type]
     return buffer.getvalue()
 
 
 def unpack(content: bytes) -> dict[str, Any]:
+    if content.startswith(b"{"):
+        return dict(json.loads(content))
     with np.load(io.BytesIO(content), allow_pickle=False) as parts:
         memo = {key: parts[key] for key in parts.files}
     return dict(json.loads(memo.pop(PLAIN_PART).tobytes()), **memo)

@@ -1,7 +1,8 @@
 """Brings a section's stored results to the computed ones, writing only what differs."""
 
+import hashlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,15 +11,23 @@ import numpy as np
 import pandas as pd
 from django.db import models
 
+from analytics.arrays import Values
 from pipelines.frames import insert_frame, stored_fields
 from pipelines.models.plant import Section
 from pipelines.recompute.memos import read_memo, write_memo
 
 Result = TypeVar("Result", bound=models.Model)
+PLAIN_TYPES = frozenset({str, int, bool, type(None)})
+
+
+def is_plain(value: Any) -> bool:
+    return math.isfinite(value) if type(value) is float else type(value) in PLAIN_TYPES
 
 
 def plain(value: Any) -> Any:
     """Python's own types, with None for NaN and infinity."""
+    if is_plain(value):
+        return value
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
@@ -34,6 +43,8 @@ def plain(value: Any) -> Any:
 
 def jsonable(value: Any) -> Any:
     """As it will read back from a JSON column."""
+    if is_plain(value):
+        return value
     if isinstance(value, Mapping):
         return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
@@ -42,12 +53,26 @@ def jsonable(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def month_digests(frame: pd.DataFrame, months: np.ndarray) -> dict[str, int]:
-    hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
-    distinct, month_of_row = np.unique(months, return_inverse=True)
+def converted(column: Values, convert: Callable[[Any], Any]) -> Values:
+    """Converts each distinct value once, as a column of codes has only a few."""
+    positions, distinct = pd.factorize(column, use_na_sentinel=False)
+    return np.array([convert(value) for value in distinct], dtype=np.int64)[positions]
+
+
+def text_hash(value: Any) -> int:
+    """The same in every process, which `hash` is not."""
+    return int.from_bytes(hashlib.sha256(str(value).encode()).digest()[:8], signed=True)
+
+
+def month_digests(columns: Iterable[Values], months: Values) -> dict[str, int]:
+    hashes = np.zeros(len(months), dtype=np.uint64)
+    for column in columns:
+        numbers = converted(column, text_hash) if column.dtype == object else column
+        hashes = pd.util.hash_array(hashes + pd.util.hash_array(numbers))
+    month_of_row, distinct = pd.factorize(months.view(np.int64))
     sums = np.zeros(len(distinct), dtype=np.uint64)
     np.add.at(sums, month_of_row, hashes)
-    return dict(zip(map(str, distinct), sums.tolist(), strict=True))
+    return dict(zip(np.datetime_as_string(distinct.view(months.dtype)).tolist(), sums.tolist(), strict=True))
 
 
 class ResultWriter:
@@ -70,13 +95,13 @@ class ResultWriter:
         Months before the first one that changed are left alone, so a new day rewrites only its month.
         """
         names = [field.attname for field in stored_fields(model)]
-        rows = frame[[name for name in names if name in frame]].assign(section_id=self.section.pk)
+        columns = {name: np.asarray(frame[name].array) for name in names if name in frame}
         if "line_id" in names:
-            rows["line_id"] = frame["line"].map(self.line_ids)
+            columns["line_id"] = converted(np.asarray(frame["line"].array), self.line_ids.get)
         if "unit_id" in names:
-            rows["unit_id"] = frame["unit"].map(self.unit_ids)
-        months = rows["date"].to_numpy().astype("datetime64[M]")
-        digests, memo_name = month_digests(rows, months), f"rows of {model._meta.model_name}"
+            columns["unit_id"] = converted(np.asarray(frame["unit"].array), self.unit_ids.get)
+        months = columns["date"].astype("datetime64[M]")
+        digests, memo_name = month_digests(columns.values(), months), f"rows of {model._meta.model_name}"
         before = read_memo(self.section, memo_name)
         if before == digests:
             return
@@ -84,9 +109,10 @@ class ResultWriter:
         if before is not None:
             first = min(month for month in before | digests if before.get(month) != digests.get(month))
             outdated = outdated.filter(date__gte=f"{first}-01")
-            rows = rows[months >= np.datetime64(first)]
+            later = np.flatnonzero(months >= np.datetime64(first))
+            columns = {name: column[later] for name, column in columns.items()}
         outdated.delete()
-        insert_frame(model, rows)
+        insert_frame(model, pd.DataFrame(columns | {"section_id": self.section.pk}, copy=False))
         write_memo(self.section, memo_name, digests)
 
     def sync_rows(
@@ -94,13 +120,17 @@ class ResultWriter:
     ) -> list[Result]:
         """Store a small table, and give its rows in order. A row keeps its id for as long as its key.
 
-        A row's keys are the model's column names, such as `line_id`; other keys are ignored.
+        A row's keys are the model's column names, such as `line_id`; other keys are ignored. A row that
+        gives only its key is kept as it is, and its JSON is not even read.
         """
         fields = {field.attname: field for field in stored_fields(model)}
         manager = model._default_manager
-        stored = {
-            tuple(getattr(one, name) for name in key): one for one in manager.filter(section=self.section)
-        }
+        rows, found = list(rows), manager.filter(section=self.section)
+        if any(row.keys() == set(key) for row in rows):
+            found = found.defer(
+                *(name for name, field in fields.items() if isinstance(field, models.JSONField))
+            )
+        stored = {tuple(getattr(one, name) for name in key): one for one in found}
         results, new, changed = [], [], []
         for row in rows:
             values = {
@@ -115,8 +145,7 @@ class ResultWriter:
             results.append(result)
         if stored:
             manager.filter(pk__in=[one.pk for one in stored.values()]).delete()
-        for result in changed:
-            result.save()
+        manager.bulk_create(changed, update_conflicts=True, unique_fields=["pk"], update_fields=list(fields))
         manager.bulk_create(new)
         return results
 

@@ -162,7 +162,8 @@ class Chart:
     @cached_property
     def axis(self) -> str:
         own = (series.x for series in self.series if series.x is not None)
-        first = next((value for values in (self.x, *own) for value in values), None)
+        # Iterating over a pandas index would make an object of every date in it.
+        first = next((np.asarray(values)[0] for values in (self.x, *own) if len(values)), None)
         return "days" if is_day(first) else "names" if isinstance(first, str) else "numbers"
 
     def data(self) -> dict[str, Any]:

@@ -83,7 +83,11 @@ def resolve_codes(table: ReadingTable, rows: pd.DataFrame, findings: Findings) -
     for section, code, part_id in table.part_model.objects.values_list("section__code", "code", "id"):
         part_ids[section][code] = part_id
     whole = {"": WHOLE_SECTION} if table is ENERGY else {}
-    pair_numbers, pairs = pd.MultiIndex.from_frame(rows[["section", table.part]]).factorize()
+    (section_numbers, sections), (part_numbers, parts) = (
+        rows[name].factorize() for name in ("section", table.part)
+    )
+    pair_numbers, distinct = pd.factorize(section_numbers * len(parts) + part_numbers)
+    pairs = zip(sections[distinct // len(parts)], parts[distinct % len(parts)], strict=True)
     ids = [
         (section_ids.get(section, np.nan), (part_ids.get(section, {}) | whole).get(part, np.nan))
         for section, part in pairs

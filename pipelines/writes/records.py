@@ -10,7 +10,7 @@ from django.db.models.deletion import Collector
 from django.utils.translation import gettext as _
 
 from pipelines.frames import stored_fields
-from pipelines.models.base import Input
+from pipelines.models.base import Input, RangeConstraint
 from pipelines.models.history import Action, Change
 from pipelines.models.plant import Section
 from pipelines.models.pumps import PumpType
@@ -45,15 +45,33 @@ def note_change(record: Input, changes: Changes, before: Values | None, after: V
     )
 
 
+def refuse_if_invalid(record: Input) -> None:
+    try:
+        record.full_clean()
+    except ValidationError as error:
+        raise Refused.of(error) from error
+
+
+def looks_valid(record: Input) -> bool:
+    """Every check but the constraints that would each take a query. Saving the row enforces those."""
+    try:
+        record.full_clean(validate_unique=False, validate_constraints=False)
+        # SQLite would take a NaN for an empty value.
+        for constraint in record._meta.constraints:
+            if isinstance(constraint, RangeConstraint):
+                constraint.validate(type(record), record)
+    except ValidationError:
+        return False
+    return True
+
+
 def save_record(record: Input, *, changes: Changes) -> bool:
     """Validate and store equipment, a cleaning or the like. False if it was already just so.
 
     Readings go through `plan_readings` instead.
     """
-    try:
-        record.full_clean()
-    except ValidationError as error:
-        raise Refused.of(error) from error
+    if record.pk or not looks_valid(record):
+        refuse_if_invalid(record)
     stored = (
         type(record)._default_manager.select_for_update().filter(pk=record.pk).first() if record.pk else None
     )
@@ -65,6 +83,7 @@ def save_record(record: Input, *, changes: Changes) -> bool:
         with transaction.atomic():
             record.save()
     except IntegrityError as error:
+        refuse_if_invalid(record)
         message = _("Someone else has just saved the same thing. Look again before you repeat it.")
         raise Refused([Problem(message, cause=Cause.EDITED_MEANWHILE)]) from error
     changes.mark_stale(record.affected_section_ids())
