@@ -49,7 +49,7 @@ class StateFilter(admin.SimpleListFilter):
 class MessageAdmin(ResultAdmin):
     change_list_template = "pipelines/admin/outbox.html"
     list_display = [
-        "created_at", "channel", "recipient", "subject", "state", "attempts", "next_attempt_at", "error",
+        "created_at", "channel", "recipient", "subject", "state", "error", "attempts", "next_attempt_at",
     ]  # fmt: skip
     list_filter = [StateFilter, "channel"]
     search_fields = ["recipient", "subject", "uid"]

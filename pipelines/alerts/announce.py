@@ -64,7 +64,7 @@ def announce(alert: Alert) -> None:
 
 
 def announce_withdrawal(alert: Alert) -> None:
-    escalated = alert.escalations.filter(announced_at=alert.announced_at).exists()
+    escalated = alert.announced_at in alert.escalations.values_list("announced_at", flat=True)
     tell(alert, "alert.withdrawn", withdrawal_text, escalated=escalated)
 
 

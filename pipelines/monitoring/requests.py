@@ -38,7 +38,7 @@ def observe(get_response: View) -> View:
             seconds, status = time.monotonic() - started, response.status_code
             route = request.resolver_match.view_name if request.resolver_match else "none"
             DURATIONS.labels(route, f"{status // 100}xx").observe(seconds)
-            facts = {"method": request.method, "path": request.path, "status": status}
+            facts: dict[str, object] = {"method": request.method, "path": request.path, "status": status}
             facts |= {"user": known_username(request), "seconds": round(seconds, 3)}
             level = logging.DEBUG if route in ("healthz", "readiness", "metrics") else logging.INFO
             logger.log(level, "%s %r %s", request.method, request.path, status, extra=facts)

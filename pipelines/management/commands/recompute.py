@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from pipelines.alerts.announce import escalate_unanswered
 from pipelines.delivery.sending import send_due_messages
 from pipelines.management.base import DatabaseCommand, section_by_code
 from pipelines.models.runs import Outcome
@@ -25,6 +26,7 @@ class Command(DatabaseCommand):
             progress=lambda section_ids: self.progress(section_ids, "Recomputing", "sections"),
         )
         check_reports()
+        escalate_unanswered()
         send_due_messages()
         failed = (
             run.sections.exclude(outcome=Outcome.DONE).select_related("section").order_by("section__code")
