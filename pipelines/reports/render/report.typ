@@ -74,7 +74,7 @@
 
 #let show-chart(chart) = block(breakable: false, layout(size => {
   set text(8pt)
-  let (height, indent) = (38mm, calc.max(..chart.ticks.map(tick => measure(tick.text).width)) + 5pt)
+  let (height, indent) = (33mm, calc.max(..chart.ticks.map(tick => measure(tick.text).width)) + 5pt)
   let (low, high) = (chart.ticks.first().value, chart.ticks.last().value)
   let y(value) = height * (high - value) / (high - low)
   let slot = (size.width - indent) / chart.categories.len()

@@ -88,7 +88,10 @@ class Sheet:
                 self.cells.freeze_panes(self.row, 0)
         for place, cells in enumerate(table.rows):
             bold = place in table.strong
-            self.fit(self.row, max(self.cell(cell, column, bold) for column, cell in enumerate(cells)))
+            lines = [
+                self.cell(cell, column, table.columns[column], bold) for column, cell in enumerate(cells)
+            ]
+            self.fit(self.row, max(lines))
             self.row += 1
         for line in (*table.notes, table.remark):
             self.paragraph(line, font_size=9)
@@ -103,11 +106,12 @@ class Sheet:
             self.fit(self.row, count)
             self.row += 1
 
-    def cell(self, cell: Cell, column: int, bold: bool) -> int:
+    def cell(self, cell: Cell, column: int, heading: Column, bold: bool) -> int:
         plain = GRID | {"bold": bold}
         if isinstance(cell, str):
             # The prefix keeps it text when someone edits the cell, too.
-            style = self.book.style(**plain | WRAP, quote_prefix=True)
+            align = "center" if heading.key == "notes" else "left"
+            style = self.book.style(**plain | WRAP, align=align, quote_prefix=True)
             return self.text(cell, style, self.row, column)
         if isinstance(cell, date):
             pattern = DATE_FORMATS.get(self.book.document.language, "d mmm yyyy")

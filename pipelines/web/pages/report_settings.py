@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db import models
 from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -63,8 +62,7 @@ def _field(source: Any) -> forms.Field:
     if source.name == "section":
         everyone = _("All sections")
         return CodeField(Section.objects.all(), label=_("section"), required=False, empty_label=everyone)
-    typed = isinstance(source, models.DateField | models.FloatField | models.TextField)
-    field: forms.Field = field_for(source.model, source.name) if typed else source.formfield()
+    field = field_for(source.model, source.name)
     field.help_text = source.help_text
     return field
 

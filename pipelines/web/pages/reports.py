@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import Max
@@ -151,7 +150,7 @@ def discard_draft(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("reports")
 
 
-@permission_required("pipelines.view_draft", raise_exception=True)
+@needs("view_draft")
 def draft_file(request: HttpRequest, pk: int, language: str, file_format: str) -> HttpResponseBase:
     return downloads.draft_download(get_object_or_404(Draft, pk=pk), file_format, language)
 
@@ -163,12 +162,12 @@ def report_page(request: HttpRequest, number: str) -> HttpResponse:
     return render(request, "pipelines/reports/report.html", context)
 
 
-@permission_required("pipelines.view_report", raise_exception=True)
+@needs("view_report")
 def report_file(request: HttpRequest, number: str, language: str, file_format: str) -> HttpResponseBase:
     return downloads.report_download(get_object_or_404(Report, number=number), file_format, language)
 
 
-@permission_required("pipelines.view_section", raise_exception=True)
+@needs("view_section")
 def report_archive(request: HttpRequest, number: str) -> HttpResponseBase:
     return downloads.archive_download(get_object_or_404(Report, number=number))
 
