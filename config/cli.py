@@ -1,5 +1,6 @@
 """The `borewatch` command."""
 
+import gc
 import os
 import sys
 
@@ -20,6 +21,8 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     # The matrices are small, and sections already run side by side: more BLAS threads only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Rows and modules are made by the thousand, and by default every 700 objects start a collection.
+    gc.set_threshold(10_000)
     if sys.argv[1:2] == ["demo"]:
         isolate_demo()
     execute_from_command_line()

@@ -10,6 +10,7 @@ import sqlite3
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -23,7 +24,6 @@ from benchmarks.speed.dataset import Dataset, logs_ending_in_an_alert, write_dat
 from benchmarks.speed.scoreboard import Scoreboard
 from benchmarks.speed.serving import measure_alerts, measure_pages, serving
 from benchmarks.speed.sites import Sites, time_baseline
-from tests.services.installation import neutral_environment
 from tests.services.servers import PostgreSQL, Redis
 
 DATABASES = ("sqlite", "postgresql")
@@ -55,9 +55,14 @@ class Inputs:
         logs = logs_ending_in_an_alert(self.national.sections, self.options.years, self.yesterday)
         return write_logs(islice(logs, ALERTS), self.folder / "on-the-brink")
 
+    def gain_of_two_baselines(self) -> float:
+        """What the machine's second core gives to work that shares nothing."""
+        alone_s = time_baseline(self.usual.folder)
+        with ThreadPoolExecutor(2) as pool:
+            return 2 * alone_s / max(pool.map(time_baseline, [self.usual.folder] * 2))
+
     def baseline_s(self, board: Scoreboard) -> float:
-        environment = neutral_environment() | {"OPENBLAS_NUM_THREADS": "1"}  # as the product sets it
-        runs_s = sorted(time_baseline(self.usual.folder, environment) for _ in range(BASELINE_RUNS))
+        runs_s = sorted(time_baseline(self.usual.folder) for _ in range(BASELINE_RUNS))
         work = f"Baseline, {self.usual.sections} sections, {self.usual.rows:,} readings"
         board.note(work, f"{median(runs_s):.2f} s ({runs_s[0]:.2f} to {runs_s[-1]:.2f})")
         return median(runs_s)
@@ -69,6 +74,9 @@ def measure(sites: Sites, inputs: Inputs, board: Scoreboard) -> None:
         usual = batch.measure_usual(sites, inputs.usual, inputs.baseline_s(board), options.repeats, board)
     if "workers" in parts:
         batch.measure_workers(sites, inputs.usual, options.repeats, board)
+        board.note(
+            "  two baselines at once, for comparison", f"{inputs.gain_of_two_baselines():.2f} × as fast"
+        )
     if not parts & AT_NATIONAL_SIZE:
         return
     site, dataset = sites.copy(), inputs.national

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
+from itertools import chain, cycle, islice
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -29,6 +30,7 @@ CALLS_PER_USER = 15
 # No loop of calls goes on for longer, however slow the server is.
 LONGEST_LOOP_S = 60
 IDLE_SHARE = 0.8
+LAST_OF_LONGEST_LIST = "/api/v1/energy-readings/?page=last"
 
 Headers = dict[str, str]
 
@@ -102,11 +104,15 @@ def wait_for_quiet() -> None:
             return
 
 
-def api_lists(server: Server) -> list[str]:
-    """Every paged list that the API's root names."""
+def api_resources(server: Server) -> tuple[list[str], list[str]]:
+    """Of those that the API's root names and that need no parameter: the paged lists, and the totals."""
     paths = [urlsplit(url).path for url in json.loads(server.call("/api/v1/", server.script)[1]).values()]
     answers = {path: server.call(path, server.script) for path in paths}
-    return [path for path, (status, body) in answers.items() if status == 200 and body[:9] == b'{"count":']
+    if failed := [path for path, (status, _body) in answers.items() if not 200 <= status < 500]:
+        raise RuntimeError(f"The server failed on {failed}.")
+    bodies = {path: body for path, (status, body) in answers.items() if status == 200}
+    lists = [path for path, body in bodies.items() if body.startswith(b'{"count":')]
+    return lists, [path for path in bodies if path not in lists]
 
 
 def measure_pages(server: Server, dataset: Dataset, board: Scoreboard) -> None:
@@ -116,38 +122,34 @@ def measure_pages(server: Server, dataset: Dataset, board: Scoreboard) -> None:
 
     # A stride that shares no factor with the usual sizes, so that the calls go all over the database.
     codes = [section_code(37 * call % dataset.sections) for call in range(CALLS_PER_PAGE)]
-    sections, lists = [f"/sections/{code}/" for code in codes], api_lists(server)
+    sections, (lists, totals) = [f"/sections/{code}/" for code in codes], api_resources(server)
     judge("Overview", server.p95_ms(["/"] * CALLS_PER_PAGE, server.browsers[0]))
     judge("Section page", server.p95_ms(sections, server.browsers[0]))
-    p95_ms = {
-        path: server.p95_ms(
-            [path + query for code in codes[: CALLS_PER_LIST // 2] for query in ("", f"?section={code}")],
-            server.script,
-        )
-        for path in lists
-    }
+    queries = [query for code in codes[: CALLS_PER_LIST // 2] for query in ("", f"?section={code}")]
+    p95_ms = {path: server.p95_ms([path + query for query in queries], server.script) for path in lists}
     slowest, *others = sorted(lists, key=p95_ms.__getitem__, reverse=True)
     judge(f"The slowest of {len(lists)} API lists", p95_ms[slowest], f", {slowest}")
     for path in others[:3]:
         board.note("  then", f"p95 {p95_ms[path]:.0f} ms, {path}")
+    for path in (*totals, LAST_OF_LONGEST_LIST):
+        [(_status, milliseconds)] = server.visit([path], server.script)
+        board.note("  one call over all sections", f"{milliseconds:.0f} ms, {path}")
+    measure_crowd(server, [["/"], sections, lists], board)
 
-    def use(user: int) -> list[tuple[int, float]]:
-        turns = range(user * CALLS_PER_USER, (user + 1) * CALLS_PER_USER)
-        paths = [
-            ("/", sections[turn % len(sections)], lists[turn // 3 % len(lists)])[turn % 3] for turn in turns
-        ]
-        return server.visit(paths, server.browsers[user])
 
+def measure_crowd(server: Server, kinds: list[list[str]], board: Scoreboard) -> None:
+    """Each user asks for one path of each kind in turn."""
+    calls = USERS * CALLS_PER_USER
+    paths = list(islice(chain.from_iterable(zip(*map(cycle, kinds), strict=False)), calls))
     started = time.perf_counter()
     with ThreadPoolExecutor(USERS) as users:
-        answers = [answer for visit in users.map(use, range(USERS)) for answer in visit]
-    seconds, calls = time.perf_counter() - started, USERS * CALLS_PER_USER
-    errors = calls - sum(status == 200 for status, _ms in answers)
+        visits = users.map(server.visit, [paths[user::USERS] for user in range(USERS)], server.browsers)
+        statuses, milliseconds = zip(*chain.from_iterable(visits), strict=True)
+    pace, errors = len(statuses) / (time.perf_counter() - started), calls - statuses.count(200)
     board.judge(
         f"{USERS} users at once, never pausing", f"{errors} errors in {calls} calls", "none", not errors
     )
-    crowded_ms = np.percentile([milliseconds for _status, milliseconds in answers], 95)
-    board.note("  meanwhile", f"p95 {crowded_ms:.0f} ms, {len(answers) / seconds:.0f} calls a second")
+    board.note("  meanwhile", f"p95 {np.percentile(milliseconds, 95):.0f} ms, {pace:.0f} calls a second")
 
 
 def time_alert(server: Server, readings: pd.DataFrame) -> float:

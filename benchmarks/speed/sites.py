@@ -13,7 +13,7 @@ from pathlib import Path
 
 from celery import Celery
 
-from tests.services.installation import BOREWATCH, Installation
+from tests.services.installation import BOREWATCH, Installation, neutral_environment
 from tests.services.processes import Process
 from tests.services.servers import PostgreSQL, Redis
 
@@ -112,6 +112,7 @@ class Sites:
         return site
 
 
-def time_baseline(folder: Path, environment: dict[str, str]) -> float:
+def time_baseline(folder: Path) -> float:
+    environment = neutral_environment() | {"OPENBLAS_NUM_THREADS": "1"}  # as the product sets it
     script = Path(__file__).with_name("baseline.py")
     return timed([sys.executable, script, folder], environment, folder).seconds

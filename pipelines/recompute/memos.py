@@ -45,10 +45,13 @@ def unpack(content: bytes) -> dict[str, Any]:
     return dict(json.loads(memo.pop(PLAIN_PART).tobytes()), **memo)
 
 
+def read_memos(section: Section, **lookups: str) -> dict[str, dict[str, Any]]:
+    stored = Memo.objects.filter(section=section, code_digest=code_digest(), **lookups)
+    return {name: unpack(bytes(content)) for name, content in stored.values_list("name", "content")}
+
+
 def read_memo(section: Section, name: str) -> dict[str, Any] | None:
-    stored = Memo.objects.filter(section=section, name=name, code_digest=code_digest())
-    content = stored.values_list("content", flat=True).first()
-    return None if content is None else unpack(bytes(content))
+    return read_memos(section, name=name).get(name)
 
 
 def write_memo(section: Section, name: str, memo: Mapping[str, Any]) -> None:

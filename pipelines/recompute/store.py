@@ -14,9 +14,10 @@ from django.db import models
 from analytics.arrays import Values
 from pipelines.frames import insert_frame, stored_fields
 from pipelines.models.plant import Section
-from pipelines.recompute.memos import read_memo, write_memo
+from pipelines.recompute.memos import read_memos, write_memo
 
 Result = TypeVar("Result", bound=models.Model)
+DIGESTS_OF = "rows of "  # with a table's name, the memo of its months' digests
 PLAIN_TYPES = frozenset({str, int, bool, type(None)})
 
 
@@ -55,8 +56,9 @@ def jsonable(value: Any) -> Any:
 
 def converted(column: Values, convert: Callable[[Any], Any]) -> Values:
     """Converts each distinct value once, as a column of codes has only a few."""
-    positions, distinct = pd.factorize(column, use_na_sentinel=False)
-    return np.array([convert(value) for value in distinct], dtype=np.int64)[positions]
+    positions, distinct = pd.factorize(column)
+    values = [*distinct, None] if (positions < 0).any() else distinct
+    return np.array([convert(value) for value in values], dtype=np.int64)[positions]
 
 
 def text_hash(value: Any) -> int:
@@ -89,6 +91,10 @@ class ResultWriter:
     def unit_ids(self) -> dict[str, int]:
         return dict(self.section.units.values_list("code", "id"))
 
+    @cached_property
+    def stored_digests(self) -> dict[str, dict[str, Any]]:
+        return read_memos(self.section, name__startswith=DIGESTS_OF)
+
     def replace_days(self, model: type[models.Model], frame: pd.DataFrame) -> None:
         """Store a table of days from the frame's columns of the same names; `line` and `unit` hold codes.
 
@@ -101,8 +107,8 @@ class ResultWriter:
         if "unit_id" in names:
             columns["unit_id"] = converted(np.asarray(frame["unit"].array), self.unit_ids.get)
         months = columns["date"].astype("datetime64[M]")
-        digests, memo_name = month_digests(columns.values(), months), f"rows of {model._meta.model_name}"
-        before = read_memo(self.section, memo_name)
+        digests, memo_name = month_digests(columns.values(), months), f"{DIGESTS_OF}{model._meta.model_name}"
+        before = self.stored_digests.get(memo_name)
         if before == digests:
             return
         outdated = model._default_manager.filter(section=self.section)
@@ -114,6 +120,7 @@ class ResultWriter:
         outdated.delete()
         insert_frame(model, pd.DataFrame(columns | {"section_id": self.section.pk}, copy=False))
         write_memo(self.section, memo_name, digests)
+        self.stored_digests[memo_name] = digests
 
     def sync_rows(
         self, model: type[Result], rows: Iterable[Mapping[str, Any]], key: Sequence[str]
