@@ -21,6 +21,8 @@ DAYS_BEFORE = 45
 DAYS_FOR_SLOPE = 7
 LEAST_DAYS_FOR_SLOPE = 4
 DAYS_FOR_CLEANING_TREND = 3
+# A trend is carried across a gap only while its error stays within this many times one day's scatter.
+FURTHEST_REACH = 3.0
 MAX_AUTOCORRELATION = 0.9
 LEVELLING_T = 3.0
 
@@ -82,13 +84,18 @@ def fit_trends(timeline: Timeline, campaign: Campaign) -> Trends:
     days_before, days_during, days_after = places[:begins], places[begins:ends], places[ends:]
 
     needed = max(LEAST_DAYS_FOR_SLOPE, min(DAYS_FOR_SLOPE, max(len(days_before), len(days_after))))
-    before, after = (_fit(x, run) if len(run) >= needed else None for run in (days_before, days_after))
+    length = campaign.end + 1 - campaign.start
+    before, after = (
+        _reaching(_fit(x, run), edge) if len(run) >= needed else None
+        for run, edge in ((days_before, 0), (days_after, length))
+    )
     free = [trend for trend in (before, after) if trend]
     if not free:
         raise NoFigure(SavingReason.TOO_FEW_DAYS)
     slope, earlier_slope = free[-1].slope, after is None
     levels_off = after is not None and _levels_off(after, x, diameters_m)
-    before, after = before or _fit_level(x, days_before, slope), after or _fit_level(x, days_after, slope)
+    before = before or _reaching(_fit_level(x, days_before, slope), 0)
+    after = after or _reaching(_fit_level(x, days_after, slope), length)
     if after is None and last > campaign.end:
         raise NoFigure(SavingReason.NO_DIAMETER_AFTER)
 
@@ -102,7 +109,7 @@ def fit_trends(timeline: Timeline, campaign: Campaign) -> Trends:
         diameters_m=diameters_m,
         like=int(days[-1]),
         before=before,
-        cleaning=cleaning or _rise(x, days_during, anchor.start, after, campaign.end + 1 - campaign.start),
+        cleaning=cleaning or _rise(x, days_during, anchor.start, after, length),
         after=after,
         base=Trend(anchor.days, anchor.start, slope),
         earlier_slope=earlier_slope,
@@ -148,6 +155,11 @@ def _fit_level(x: Floats, days: Codes, slope: Floats) -> Trend | None:
     start = -x[days].mean() * slope
     start[days] += 1 / len(days)
     return Trend(days, start, slope)
+
+
+def _reaching(trend: Trend | None, x: float) -> Trend | None:
+    """None where the trend's days are too few, and too far from x, to say what the diameter was there."""
+    return trend if trend and np.linalg.norm(trend.at(x)) <= FURTHEST_REACH else None
 
 
 def _rise(x: Floats, days: Codes, point_a: Floats, after: Trend | None, length: int) -> Trend:

@@ -121,6 +121,22 @@ def test_stopped_and_part_days_earn_by_their_hours_and_missing_and_suspect_ones_
     assert cycle.working["coverage_pct"] == pytest.approx(100 * 53.25 / 57.25)
 
 
+def test_a_cleaning_deep_in_a_gap_is_not_valued_from_a_few_days_at_each_end():
+    cycle = cycle_at(value(without_days(LOG, range(109, 212))), 160)
+
+    assert (cycle.saved_kwh, cycle.hydraulic_kwh, cycle.reason) == (None, None, SavingReason.TOO_FEW_DAYS)
+
+
+def test_a_few_days_long_after_a_cleaning_take_the_earlier_slope():
+    # An error of 2 mm on one day would tilt their own trend by more than half of the gain.
+    log = without_days(shifted(219, 219, 0.002), range(160, 212))
+
+    cycle = cycle_at(value(log), 160)
+
+    assert SavingWarning.EARLIER_SLOPE in cycle.warnings
+    assert cycle.saved_kwh == pytest.approx(CYCLE_KWH, rel=0.05)
+
+
 def test_a_day_missing_within_a_stoppage_earns_nothing():
     log = without_days(changed(LOG, [170, 172], **STOPPED), [171])
 
