@@ -31,6 +31,7 @@ class Estimate:
     settled: Mask  # enough readings since the last change to raise an alert
     cleaning: Mask  # logged, or seen in the readings
     unconfirmed: Mask  # a change was seen that may not last
+    may_widen: Mask  # and that change is towards a wider bore
     renewed: Mask  # the first day after a cleaning
     ever_cleaned: Mask
     stale: Mask  # pumping, but long without a sound reading
@@ -42,7 +43,7 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
     runs = [run for run in dict.fromkeys(track.run) if run]
     if not runs:
         unknown, never = np.full(days, np.nan), np.zeros(days, dtype=bool)
-        return Estimate(*[unknown] * 9, *[never] * 6, blind=line.blind)  # type: ignore[misc]
+        return Estimate(*[unknown] * 9, *[never] * 7, blind=line.blind)  # type: ignore[misc]
     # A run that was replaced on the day it began was never shown, but may have been learned from.
     runs = list(dict.fromkeys([*runs, *(lesson.run for lesson in track.habits.lessons)]))
     states = fit_shapes(runs, track.habits.lessons)
@@ -63,7 +64,10 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
     idle = carried(~line.running, line.logged, False)
     watched_day = carried(line.day, ~idle & ~line.blind, 0)
     ahead = np.clip(watched_day - states.day[row], 0, LONG_GAP_DAYS)
-    stale = enough & ~idle & ~line.blind & ~cleaning & (line.day - states.day[row] > LONG_GAP_DAYS)
+    # A logged cleaning begins a run, but is no reading.
+    unread = line.day - carried(line.day, np.isfinite(line.narrowing_pct), 0) > LONG_GAP_DAYS
+    untracked = ~cleaning & (line.day - states.day[row] > LONG_GAP_DAYS)
+    stale = enough & ~idle & ~line.blind & (unread | untracked)
     shown = np.where(enough & ~stale, 1.0, np.nan)
     level = states.level[row] + states.pace[row] * ahead
     expected = states.level[before] + states.pace[before] * (ahead + states.day[row] - states.day[before])
@@ -82,6 +86,7 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
         settled=(readings >= LEAST_READINGS) & ~cleaning,
         cleaning=cleaning,
         unconfirmed=np.isin(np.arange(days), track.unconfirmed),
+        may_widen=np.isin(np.arange(days), track.may_widen),
         renewed=first_cleaned & cleaned,
         ever_cleaned=last_index(cleaned) > last_index(began(Origin.FIRST)),
         stale=stale,
@@ -132,6 +137,7 @@ def section_estimate(lines: list[LineSeries], estimates: list[Estimate], counted
         settled=(stacked("settled").astype(bool) | ~counted).all(axis=0),
         cleaning=anywhere("cleaning"),
         unconfirmed=anywhere("unconfirmed"),
+        may_widen=anywhere("may_widen"),
         renewed=anywhere("renewed"),
         ever_cleaned=(stacked("ever_cleaned").astype(bool) | ~counted).all(axis=0),
         stale=anywhere("stale"),

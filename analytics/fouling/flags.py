@@ -16,7 +16,7 @@ HYSTERESIS = 0.15
 @dataclass(frozen=True)
 class Flag:
     shown: Mask  # what the day's row says
-    held: Mask  # the same, but it outlasts a recovery that is not yet confirmed; alerts follow this one
+    held: Mask  # alerts follow this one: it outlasts a recovery not yet confirmed, and ends at a cleaning
 
 
 def latch(on: Mask, off: Mask) -> Mask:
@@ -31,15 +31,17 @@ def threshold_flag(
     """Flags a loss beyond its threshold.
 
     The loss must be beyond it with and without the latest reading (`expected_pct`), and its standard error
-    must be too small for the flag to fall again by chance. A cleaning starts the flag anew.
+    must be too small for the flag to fall again by chance. A cleaning starts the flag anew, but the days
+    until it can rise again still show it if the loss is plainly there.
     """
     release_pct = threshold_pct * (1 - HYSTERESIS)
-    beyond = (np.minimum(loss_pct, expected_pct) > threshold_pct) & (
-        loss_pct - Z_90 * error_pct > release_pct
-    )
-    on = beyond & estimate.settled & ~estimate.blind & ~estimate.unconfirmed
+    clearly = (loss_pct > threshold_pct) & (loss_pct - Z_90 * error_pct > release_pct)
+    beyond = clearly & (expected_pct > threshold_pct)
+    # A bore that may be narrowing faster still is no reason to wait. One that may be widening is.
+    on = beyond & estimate.settled & ~estimate.blind & ~estimate.may_widen
     recovered = (np.maximum(loss_pct, expected_pct) < release_pct) & ~estimate.blind
     held = latch(on, estimate.renewed | (recovered & ~estimate.unconfirmed))
-    return Flag(
-        shown=held & ~(estimate.unconfirmed & estimate.cleaning & (loss_pct < threshold_pct)), held=held
-    )
+    being_cured = estimate.unconfirmed & estimate.cleaning & (loss_pct < threshold_pct)
+    ended = np.diff(held, prepend=False) & ~held
+    uncured = latch(ended & clearly, held | ~clearly)
+    return Flag(shown=(held & ~being_cured) | uncured, held=held)

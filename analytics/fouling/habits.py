@@ -12,7 +12,8 @@ MEMORY_RUNS = 5
 LEAST_PACE_SPREAD_PCT = 0.01
 # How much the level left by one cleaning differs from the next.
 CLEAN_SPREAD_PCT = 0.3
-# The most that a cleaning is expected to gain while the line's clean level is unknown.
+# The most that a cleaning is expected to gain while the line's clean level is unknown, unless the line
+# is further than this from its reference.
 UNKNOWN_GAIN_PCT = 3.0
 
 
@@ -55,15 +56,18 @@ class Habits:
     def forget_clean_level(self) -> None:
         self.clean, self._cleans = None, 0
 
-    def floor(self, level: float) -> float:
+    def floor(self, level: float, reference: float | None = None) -> float:
         """The level that a cleaning is expected to reach at best."""
-        return level - UNKNOWN_GAIN_PCT if self.clean is None else min(self.clean, level)
+        if self.clean is not None:
+            return min(self.clean, level)
+        return min(level - UNKNOWN_GAIN_PCT, level if reference is None else reference)
 
-    def after_cleaning(self, run: Run) -> tuple[float, float]:
+    def after_cleaning(self, run: Run, reference: float | None) -> tuple[float, float]:
         """The level to expect, and its standard deviation, given the run that a cleaning ends."""
         watched = run.origin is Origin.CLEANING and run.readings >= LEAST_READINGS
         if self.clean is not None:
             return self.clean, hypot(CLEAN_SPREAD_PCT, run.level - self.clean)
         if watched:
             return run.level, UNKNOWN_GAIN_PCT / 4
-        return run.level - UNKNOWN_GAIN_PCT / 3, UNKNOWN_GAIN_PCT / 2
+        gain = run.level - self.floor(run.level, reference)
+        return run.level - gain / 3, gain / 2

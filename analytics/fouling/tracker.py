@@ -27,6 +27,8 @@ WITNESSED_SIGMAS = 2.0
 FIRST_SPREAD_PCT = 3.0
 SHIFT_SPREAD_PCT = 0.5
 
+Guess = tuple[float, float]  # a mean and a standard deviation
+
 
 @dataclass
 class Pending:
@@ -46,6 +48,7 @@ class Track:
     run: list[Run | None] = field(default_factory=list)
     readings: list[int] = field(default_factory=list)  # how many the day's run had accepted by then
     unconfirmed: list[int] = field(default_factory=list)  # indices of days with a change pending
+    may_widen: list[int] = field(default_factory=list)  # those on which it is towards a wider bore
     rejected: dict[int, float] = field(default_factory=dict)  # the error, by the day's index
     events: list[Event] = field(default_factory=list)
 
@@ -82,6 +85,8 @@ class Tracker:
                 self._read(index, value)
             if self.pending:
                 track.unconfirmed.append(index)
+                if self.pending.change.size_pct < 0:
+                    track.may_widen.append(index)
             run = self.run
             track.run.append(run)
             track.readings.append(len(run.rows) - 1 if run else 0)
@@ -108,10 +113,12 @@ class Tracker:
             self._begin_cleaning(index, run, run.level)
         else:
             self.last_read = end = int(self.line.cleaned_on[index])
-            self._begin(Origin.CLEANED, index, end, self.habits.after_cleaning(run))
+            self._begin(
+                Origin.CLEANED, index, end, self.habits.after_cleaning(run, self.line.reference_pct(index))
+            )
 
-    def _begin(self, origin: Origin, first: int, day: int, level: tuple[float, float]) -> Run:
-        pace = (0.0, 0.0) if origin is Origin.CLEANING else self.habits.pace
+    def _begin(self, origin: Origin, first: int, day: int, level: Guess, pace: Guess | None = None) -> Run:
+        pace = pace or ((0.0, 0.0) if origin is Origin.CLEANING else self.habits.pace)
         self.run = run = Run(origin, first, day, level, pace)
         run.lessons = len(self.habits.lessons)
         self.outliers, self.noise.drift = [], 0.0
@@ -120,7 +127,7 @@ class Tracker:
     def _begin_cleaning(self, index: int, before: Run, level: float) -> Run:
         day = self.days[index]
         highest, _, variance, *_ = before.predict(day)
-        floor = self.habits.floor(level)
+        floor = self.habits.floor(level, self.line.reference_pct(index))
         margin = GATE_SIGMAS * sqrt(self.noise.variance + CLEAN_SPREAD_PCT**2)
         self.limits = (floor - margin, highest + GATE_SIGMAS * sqrt(self.noise.variance + variance))
         run = self._begin(Origin.CLEANING, index, day - 1, (level, CLEAN_SPREAD_PCT))
@@ -238,10 +245,10 @@ class Tracker:
         origin = run.origin if run.readings < LEAST_READINGS else Origin.SHIFTED
         self._replay(origin, self.days[first] - 1, level, index)
 
-    def _replay(self, origin: Origin, day: int, level: float, index: int) -> None:
+    def _replay(self, origin: Origin, day: int, level: float, index: int, pace: Guess | None = None) -> None:
         """Begins a run on an earlier day, with the readings since. Those days keep what they said."""
         first = int(self.line.day.searchsorted(day, "right"))
-        run = self._begin(origin, first, day, (level, SHIFT_SPREAD_PCT))
+        run = self._begin(origin, first, day, (level, SHIFT_SPREAD_PCT), pace)
         variance = self.noise.variance * self.noise.persistence
         for each in first + np.flatnonzero(self.usable[first : index + 1]):
             predicted = run.predict(self.days[each])
@@ -253,7 +260,9 @@ class Tracker:
     def _await(self, index: int, pending: Pending) -> None:
         pending.waited += 1
         day, seen = self.days[index], pending.change
-        overdue = pending.waited >= LONGEST_WAIT_READINGS
+        # A bore that keeps narrowing never shows the end of its change, and must not be waited for.
+        running_away = seen.size_pct > 0 and len(self.outliers) >= STUCK_READINGS
+        overdue = running_away or pending.waited >= LONGEST_WAIT_READINGS
         following = self.run is not pending.run
         early = day < min(seen.end, seen.start + CONFIRMING_READINGS) + CONFIRMING_READINGS
         if not overdue and ((early and following) or self._leaps(index)):
@@ -271,7 +280,11 @@ class Tracker:
         self._learn(pending.run, change.start)
         kind = self.events.record(change, day)
         origin = Origin.CLEANED if kind is Kind.CLEANING else Origin.SHIFTED
-        self._replay(origin, min(change.end, day - 1), change.level_pct, index)
+        if change.size_pct > 0 and change.readings_after < CONFIRMING_READINGS:
+            pace = change.net_pct / (min(change.end, day) - change.start + 1)
+            self._replay(origin, change.start - 1, change.level_pct - change.net_pct, index, (pace, pace / 2))
+        else:
+            self._replay(origin, min(change.end, day - 1), change.level_pct, index)
 
     def _leaps(self, index: int) -> bool:
         """Whether a reading is far from the one before. If it is a slip, only the next will show it."""

@@ -18,6 +18,7 @@ from tests.analytics.fouling.cases import (
     narrowed,
     number,
     section,
+    without,
 )
 
 SEEDS = range(4)
@@ -64,6 +65,44 @@ def test_a_cleaning_that_achieves_nothing_is_followed_by_a_new_alert():
     assert before.resolved_on == day(223)
     assert day(223) < after.raised_on <= day(228)
     assert not episodes(fouling, AlertKind.STEP_CHANGE)
+    days = by_day(fouling.days).loc[200:]
+    assert days["cleaning_due"].eq(True).all()
+    assert days["due_date"].isna().all()
+
+
+@pytest.mark.parametrize("pct_per_day", [0.25, 0.3, 0.5])
+def test_wax_far_faster_than_usual_is_flagged_within_days_of_the_crossing(pct_per_day):
+    fouling = assess(section(20, even_wax(pct_per_day)).log)
+    # From 1 %, the drop has 1.5 points to go.
+    assert first_due(by_day(fouling.days)) == pytest.approx(1.5 / pct_per_day + 1, abs=2)
+    assert len(episodes(fouling, AlertKind.CLEANING_DUE)) == 1
+
+
+def test_a_bore_that_starts_to_close_and_goes_on_is_followed_within_a_week():
+    log = section(60, NO_WAX).log
+    for first in range(30, 60):
+        log = narrowed(log, 0.3, first, 59)
+    fouling = assess(log)
+    days = by_day(fouling.days)
+    assert first_due(days) <= 41
+    assert days["suspect"].sum() <= 8
+    assert days["drop_pct"][59] - days["drop_pct"][29] == pytest.approx(100 * (1 - 0.997**30), abs=0.5)
+    assert len(episodes(fouling, AlertKind.STEP_CHANGE)) == 1
+
+
+def test_a_first_cleaning_may_gain_all_that_the_line_had_lost():
+    # By day 100 the drop is 7 %.
+    fouling = assess(section(120, even_wax(0.06), logged=[Cleaning(day(100), day(104))]).log)
+    days = by_day(fouling.days)
+    assert not days["suspect"].loc[100:108].any()
+    assert days["drop_pct"][104] < 2.5
+
+
+def test_a_logged_cleaning_gives_no_estimate_to_a_line_that_is_no_longer_logged():
+    log = without(section(150, logged=[Cleaning(day(110), day(114))]).log, 60, 149, "2")
+    days = by_day(assess(log).days).loc[75:]
+    assert days["diameter_estimate_m"].isna().all()
+    assert days["cleaning_due"].isna().all()
 
 
 def test_a_cleaning_whose_end_was_never_entered_does_not_silence_the_alert():
