@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
@@ -40,6 +41,11 @@ class CleaningPlanSerializer(CommentSerializer):
     line = serializers.CharField(default=None, allow_null=True, help_text="A line's code, or null for all.")
 
 
+def naming_line(alerts: QuerySet[Alert], _name: str, code: str) -> QuerySet[Alert]:
+    # SQLite cannot search within a JSON list.
+    return alerts.filter(pk__in=[pk for pk, lines in alerts.values_list("pk", "lines") if code in lines])
+
+
 class Alerts(ResultViewSet):
     queryset = Alert.objects.prefetch_related("section", "unit", "events")
     serializer_class = AlertSerializer
@@ -47,6 +53,7 @@ class Alerts(ResultViewSet):
         "section",
         "unit",
         day="raised_on",
+        line=filters.CharFilter(method=naming_line, help_text="The code of a line that the alert names."),
         kind=filters.ChoiceFilter(choices=list(ALERT_KINDS.items())),
         state=filters.MultipleChoiceFilter(choices=AlertState.choices, distinct=False),
     )

@@ -7,14 +7,35 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pipelines.api.serializers import Number, Strict, serializer_for
+from pipelines.api.serializers import Number, RowSerializer, Strict, serializer_for
 from pipelines.api.views import InputViewSet, ResultViewSet, api_changes, filter_by, validated
 from pipelines.models.cleanings import CLEANING_KINDS, Cleaning, Dismissal, MarkedPeriod, Verdict
 from pipelines.models.days import DetectedCleaning
 from pipelines.writes.detections import confirm_detection, dismiss_detection
 
-CleaningSerializer = serializer_for(Cleaning)
 DismissalSerializer = serializer_for(Dismissal)
+
+
+class CleaningSerializer(RowSerializer):
+    source = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Cleaning
+        fields = "__all__"
+
+    def get_source(self, cleaning: Cleaning) -> str:
+        return "logged"
+
+
+class DetectedCleaningSerializer(RowSerializer):
+    source = serializers.SerializerMethodField()
+
+    class Meta:
+        model = DetectedCleaning
+        fields = "__all__"
+
+    def get_source(self, detected: DetectedCleaning) -> str:
+        return "detected"
 
 
 class Cleanings(InputViewSet):
@@ -60,7 +81,7 @@ class ConfirmationSerializer(NoteSerializer):
 
 class DetectedCleanings(ResultViewSet):
     queryset = DetectedCleaning.objects.select_related("section", "line")
-    serializer_class = serializer_for(DetectedCleaning)
+    serializer_class = DetectedCleaningSerializer
     filterset_class = filter_by("section", "line", day="start")
     action_permissions = {"confirm": "pipelines.add_cleaning", "dismiss": "pipelines.add_dismissal"}
 

@@ -86,6 +86,9 @@ class Savings(ResultViewSet):
     filterset_class = filter_by(
         "section",
         day="start",
+        line=filters.CharFilter(
+            "cleaning__line__code", help_text="The code of a line that was cleaned alone."
+        ),
         closed=filters.BooleanFilter(),
         kind=filters.ChoiceFilter(choices=list(CLEANING_KINDS.items())),
     )

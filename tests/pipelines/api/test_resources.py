@@ -81,6 +81,25 @@ def test_a_detected_cleaning_is_confirmed_or_dismissed(api_as, druzhba, answer, 
     assert not DetectedCleaning.objects.exists()
 
 
+def test_cleanings_say_where_they_come_from_as_in_the_export(api_as, druzhba):
+    api = api_as("engineer")
+    DetectedCleaning.objects.create(section=druzhba, start=date(2005, 5, 14), end=date(2005, 5, 16))
+    assert api.get("/api/v1/detected-cleanings/").json()["results"][0]["source"] == "detected"
+    assert create(api, "cleanings", section="D1", start="2005-05-20")["source"] == "logged"
+
+
+def test_alerts_and_savings_filter_by_line(api_as, druzhba):
+    api = api_as("engineer")
+    for start, line in (("2005-05-15", "1"), ("2005-05-20", "2")):
+        create(api, "cleanings", section="D1", line=line, start=start, end=start)
+    recompute_now()
+    for number, lines in enumerate((["1"], ["1", "2"], ["12"]), start=1):
+        days = dict.fromkeys(("raised_on", "resolved_on"), date(2005, 5, number))
+        Alert.objects.create(section=druzhba, kind="step_change", state="resolved", lines=lines, **days)
+    assert [row["line"] for row in api.get("/api/v1/alerts/?line=2").json()["results"]] == ["1, 2"]
+    assert [row["start"] for row in api.get("/api/v1/savings/?line=2").json()["results"]] == ["2005-05-20"]
+
+
 def test_the_schema_is_valid_and_complete(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert "/api/v1/sections/{code}/" in (tmp_path / "schema.yaml").read_text()
