@@ -10,7 +10,10 @@ import pandas as pd
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from analytics.daily import DailyReason
+from pipelines.labels import explain
 from pipelines.models.base import EARLIEST_DATE
+from pipelines.models.plant import Section
 from pipelines.writes.problems import Cause, Problem
 
 # Enough to mend a file by; a column in the wrong unit would otherwise give one for every row.
@@ -150,6 +153,11 @@ def note_missing_line_values(rows: pd.DataFrame, notices: Findings) -> None:
     notices.add(
         pumping & rows[["friction_head_m", *PRESSURES]].isna().all(axis=1), "friction_head_m", message
     )
+    by_pressures = pumping & rows["friction_head_m"].isna() & rows[PRESSURES].notna().all(axis=1)
+    if by_pressures.any():
+        unlevelled = Section.objects.filter(elevation_gain_m=None).values_list("id", flat=True)
+        blocked = rows.loc[by_pressures & rows["section_id"].isin(list(unlevelled)), "section_id"]
+        notices.add(~blocked.duplicated(), PRESSURES[0], explain(DailyReason.NO_ELEVATION))
 
 
 def check_energy_rows(rows: pd.DataFrame, findings: Findings) -> None:

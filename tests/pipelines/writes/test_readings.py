@@ -7,6 +7,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from pipelines.models.history import Change, ChangeSet, Channel
+from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.models.runs import SectionState
 from pipelines.writes.history import change_set
@@ -111,6 +112,15 @@ def test_a_missing_value_is_stored_empty_with_a_notice_and_can_be_filled_in(plan
     add_readings(LINES, day(viscosity_mm2_s=np.nan))
     assert LineReading.objects.get().viscosity_mm2_s is None
     assert add_readings(LINES, day()) == Counts(changed=1)
+
+
+def test_pressures_without_an_elevation_gain_are_stored_with_one_notice(plant):
+    pressures = {"friction_head_m": np.nan, "start_pressure_mpa": 6.8, "end_pressure_mpa": 0.3}
+    frame = pd.concat([day(**pressures), day(line="2", **pressures)], ignore_index=True)
+    [notice] = plan_readings(LINES, frame).notices
+    assert "elevation gain" in notice.message
+    Section.objects.update(elevation_gain_m=0)
+    assert not plan_readings(LINES, frame).notices
 
 
 def test_a_day_without_flow_is_a_stopped_day(plant):
