@@ -25,6 +25,7 @@ Columns = dict[str, Any]
 class DailyReason(StrEnum):
     STOPPED = "stopped"
     LINE_NOT_LOGGED = "line_not_logged"
+    NO_FLOW = "no_flow"
     NO_DENSITY = "no_density"
     NO_VISCOSITY = "no_viscosity"
     NO_FRICTION_HEAD = "no_friction_head"
@@ -66,9 +67,19 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     days |= _section_diameters(grid, lines, days["stopped"])
     days |= _efficiency(grid, days) | _nominal_efficiency(grid, days, short_days)
     days |= _ideal_efficiency(grid, lines, days)
+    _name_missing_flows(grid, days)
     readings = {name: log.lines[name].array for name in log.lines} | {"date": grid.dates[grid.line_cells[0]]}
     line_days = readings | {name: values[grid.line_cells] for name, values in lines.items()}
     return DailyFigures(pd.DataFrame(days), pd.DataFrame(line_days), grid)
+
+
+def _name_missing_flows(grid: LogGrid, days: Columns) -> None:
+    """Where every missing line does have a reading, it is the flow that is wanted."""
+    absent = grid.missing.copy()
+    absent[grid.line_cells] = False
+    flow_alone = np.flatnonzero(grid.missing.any(axis=1) & ~absent.any(axis=1))
+    for reasons in (values for name, values in days.items() if name.endswith("_reason")):
+        reasons[flow_alone[reasons[flow_alone] == DailyReason.LINE_NOT_LOGGED]] = DailyReason.NO_FLOW.value
 
 
 def _line_geometry(grid: LogGrid) -> Columns:
@@ -97,6 +108,7 @@ def _line_diameters(grid: LogGrid, length_km: Floats) -> Columns:
     laminar = (reynolds_number(flow, viscosity, diameter_m) < LAMINAR_REYNOLDS) & (settings.leibenzon_m < 1)
     pressures_only = np.isnan(head_m) & ~np.isnan(lines["start_pressure_mpa"] - lines["end_pressure_mpa"])
     reason = first_reason(
+        (np.isnan(lines["hours"]), DailyReason.NO_FLOW),
         (~grid.running, DailyReason.STOPPED),
         (pressures_only & (grid.spec.elevation_gain_m is None), DailyReason.NO_ELEVATION),
         (pressures_only, DailyReason.NO_DENSITY),
@@ -115,10 +127,11 @@ def _line_diameters(grid: LogGrid, length_km: Floats) -> Columns:
 
 def _line_totals(grid: LogGrid, short_lines: Mask) -> Columns:
     length_km = grid.spec.turnover_length_km or grid.spec.length_km
+    tonnes = np.where(np.isnan(grid.lines["hours"]), np.nan, grid.tonnes)
     unit_kwh = grid.units["energy_kwh"]
     metered = (grid.by_line(~np.isnan(unit_kwh)) > 0) & ~short_lines
     return {
-        "turnover_kt_km": _either(grid.lines["turnover_kt_km"], grid.tonnes * length_km / 1000),
+        "turnover_kt_km": _either(grid.lines["turnover_kt_km"], tonnes * length_km / 1000),
         "energy_kwh": np.where(metered, grid.by_line(np.nan_to_num(unit_kwh)), np.nan),
     }
 
@@ -240,6 +253,7 @@ def _ideal_efficiency(grid: LogGrid, lines: Columns, days: Columns) -> Columns:
         (_lacks(grid, viscosity), DailyReason.NO_VISCOSITY),
         (_lacks(grid, received_m), DailyReason.NO_END_HEADS),
         (laminar.any(axis=1), DailyReason.LAMINAR_FLOW),
+        (sum_where(grid.useful_kwh, running) > days["energy_kwh"], DailyReason.IMPOSSIBLE_EFFICIENCY),
     )
 
 

@@ -24,7 +24,7 @@ class LogGrid:
     total_kwh: Floats  # the section's own meter
     line_cells: tuple[NDArray[np.intp], NDArray[np.intp]]  # where each row of the log's `lines` lies
     unit_lines: NDArray[np.intp]  # each unit's line, as a column
-    missing: Mask  # a line in service that has no reading
+    missing: Mask  # a line in service that has no reading, or no flow in it
 
     @cached_property
     def running(self) -> Mask:
@@ -95,6 +95,9 @@ def log_grid(log: SectionLog) -> LogGrid:
     energy = {
         name: spread(log.energy[name], unit_cells, (len(dates), len(unit_codes))) for name in ENERGY_VALUES
     }
+
+    # A line that ran at an unknown flow says no more than one that was not logged. It did not stand.
+    lines["hours"][np.isnan(lines["flow_m3_s"]) & (lines["hours"] > 0)] = np.nan
 
     fall_m = pressure_head_m(lines["start_pressure_mpa"] - lines["end_pressure_mpa"], lines["density_kg_m3"])
     logged_m = lines["friction_head_m"]

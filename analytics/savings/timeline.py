@@ -130,7 +130,7 @@ def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
         first_day=dates[0].item(),
         dates=dates,
         values=values,
-        line_hours=np.where(lines["running"] == 0, 0.0, lines["hours"]),
+        line_hours=np.where(lines["flow_m3_s"] == 0, 0.0, lines["hours"]),
         line_flows_m3_s=flows,
         line_diameters_m=lines["diameter_m"],
         line_friction_kwh=np.where(running, _friction_kwh(lines, values), 0.0),

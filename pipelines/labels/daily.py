@@ -7,6 +7,7 @@ LABELS = {
     DailyReason.LINE_NOT_LOGGED: _(
         "A line has no reading. Log it, with 0 hours if it stood, or mark it out of service."
     ),
+    DailyReason.NO_FLOW: _("The flow is not logged."),
     DailyReason.NO_DENSITY: _("The density is not logged."),
     DailyReason.NO_VISCOSITY: _("The viscosity is not logged."),
     DailyReason.NO_FRICTION_HEAD: _("The friction head is not logged."),

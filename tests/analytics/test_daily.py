@@ -46,6 +46,22 @@ def test_the_published_days_give_the_published_figures():
     assert days.nominal_efficiency_reason[1] == DailyReason.NO_UNIT_ENERGY
 
 
+@pytest.mark.parametrize("second", [SECOND, SECOND | {"flow_m3_s": np.nan}])
+def test_a_line_that_ran_at_an_unknown_flow_is_not_a_stopped_line(second):
+    figures = daily_figures(make_log(BUILT, (FIRST | {"flow_m3_s": np.nan}, second), (TOTAL,)))
+    section, line = figures.days.iloc[0], figures.line_days.iloc[0]
+    assert not section.stopped
+    assert section[["diameter_m", "turnover_kt_km", "efficiency", "ideal_efficiency"]].isna().all()
+    assert section.diameter_reason == section.efficiency_reason == line.diameter_reason == DailyReason.NO_FLOW
+    assert np.isnan(line.turnover_kt_km)
+
+
+def test_electricity_too_little_for_the_work_done_gives_no_ideal_efficiency_either():
+    result = day(energy=(TOTAL | {"energy_kwh": TOTAL["energy_kwh"] / 2},), spec=BUILT)
+    assert np.isnan(result.ideal_efficiency)
+    assert result.ideal_efficiency_reason == DailyReason.IMPOSSIBLE_EFFICIENCY
+
+
 def test_the_papers_own_beta_gives_its_worked_example():
     figures = daily_figures(replace(PUBLISHED, spec=replace(SPEC, settings=Settings(leibenzon_beta=0.0247))))
     diameters = [*figures.line_days.diameter_m[:2], figures.days.diameter_m[0]]

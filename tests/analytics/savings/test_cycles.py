@@ -137,6 +137,13 @@ def test_a_few_days_long_after_a_cleaning_take_the_earlier_slope():
     assert cycle.saved_kwh == pytest.approx(CYCLE_KWH, rel=0.05)
 
 
+@pytest.mark.parametrize("line", [None, "1"])
+def test_a_day_whose_flow_is_empty_earns_in_full(line):
+    log = changed(LOG, [170, 171], line, flow_m3_s=np.nan)
+
+    assert cycle_at(value(log), 160).saved_kwh == pytest.approx(CYCLE_KWH)
+
+
 def test_a_day_missing_within_a_stoppage_earns_nothing():
     log = without_days(changed(LOG, [170, 172], **STOPPED), [171])
 
