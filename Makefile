@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 8000
-INSTALL := $(BIN)/uv pip install --quiet --native-tls --python $(BIN)/python --constraint constraints.txt
+INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --constraint constraints.txt
 CATALOGUES := $(wildcard pipelines/locale/*/*.po)
 
 .PHONY: demo serve test lint benchmark constraints
@@ -25,13 +25,13 @@ benchmark: $(VENV)/installed-dev
 
 # Pins the newest versions that pyproject.toml allows.
 constraints: $(BIN)/uv
-	$(BIN)/uv pip compile --quiet --native-tls --universal --python-version 3.11 --extra dev --upgrade \
+	$(BIN)/uv pip compile --quiet --system-certs --universal --python-version 3.11 --extra dev --upgrade \
 		--no-header --no-annotate pyproject.toml --output-file constraints.txt
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Borewatch needs Python 3.11 or later.")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/python -m pip install --quiet 'uv>=0.13'
 
 $(VENV)/installed: pyproject.toml constraints.txt $(CATALOGUES) | $(BIN)/uv
 	$(INSTALL) --reinstall-package borewatch --editable .
