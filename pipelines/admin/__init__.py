@@ -1,5 +1,11 @@
 """The admin, for set-up. Each module registers its own models."""
 
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
 from pipelines.discovery import modules_of
+
+admin.site.index_title = _("Set-up")
+admin.site.enable_nav_sidebar = False  # It would list every table, and squeeze the one in view.
 
 modules_of(__name__)

@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.admin.base import InputAdmin
@@ -61,9 +62,12 @@ class SectionAdmin(InputAdmin):
             explain(section.drop_reason) if section.drop_pct is None else format_number(section.drop_pct, 2)
         )
 
-    @admin.display(description=_("cleaning due"), ordering="cleaning_due", boolean=True)
-    def due(self, section: Any) -> bool | None:
-        return None if section.cleaning_due is None else bool(section.cleaning_due)
+    @admin.display(description=_("cleaning due"), ordering="cleaning_due")
+    def due(self, section: Any) -> Any:
+        """In words: the admin's icons would give an overdue section a green tick."""
+        if section.cleaning_due is None:
+            return None
+        return format_html("<strong>{}</strong>", _("Yes")) if section.cleaning_due else _("No")
 
     @admin.display(description=_("accumulated, kWh"), ordering="accumulated_kwh")
     def accumulated(self, section: Any) -> str | None:

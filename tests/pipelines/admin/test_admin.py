@@ -40,7 +40,7 @@ def test_every_model_can_be_listed_searched_and_opened(sign_in, overdue):
 def test_sections_show_drop_flag_and_savings(sign_in, overdue):
     page = sign_in("engineer").get(url(type(overdue), "changelist"), {"due": "yes"}).text
     assert f"{SectionDay.objects.latest('date').drop_pct:.2f}" in page
-    assert 'alt="True"' in page
+    assert '"field-due"><strong>Yes' in page
     assert f"{Saving.objects.last().accumulated_kwh:,.0f}" in page
 
 
