@@ -71,6 +71,12 @@ def sentence(words: Any) -> str:
     return f"{capfirst(str(words)).removesuffix('.')}." if words else ""
 
 
+@register.filter
+def unbroken(words: Any) -> str:
+    """Keeps each percent sign on its number's line."""
+    return str(words).replace(" %", f"{NO_BREAK_SPACE}%")
+
+
 @register.simple_tag
 def interval(low: Any, high: Any, decimals: int = 0) -> str:
     if not (is_known(low) and is_known(high)):

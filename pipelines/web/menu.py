@@ -1,5 +1,6 @@
 """The main menu and a section's tabs: what each account may open."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 VIEW = "pipelines.view_section"
 LOG = "pipelines.add_linereading"
+SECTION_LOG = re.compile(r"/sections/[^/]+/log/")
 
 Entry = tuple[str, Any, str]  # URL name, label, permission
 
@@ -66,7 +68,9 @@ def main_menu(request: HttpRequest) -> list[Link]:
     links = list(permitted(request, MENU))
     if request.user.is_staff:
         links.append(Link(reverse("admin:index"), str(_("Set-up"))))
-    return with_current(links, request.path)
+    # A section's log is a tab of the section, but those who log reach it by the menu.
+    logging = request.user.has_perm(LOG) and SECTION_LOG.match(request.path)
+    return with_current(links, reverse("log") if logging else request.path)
 
 
 def section_tabs(request: HttpRequest, code: str) -> list[Link]:

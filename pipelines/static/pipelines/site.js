@@ -25,10 +25,15 @@ for (const table of document.querySelectorAll("table.stacked")) {
   }
 }
 
+// The current tab stays in view, also when a phone is turned.
 for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
   const strip = tab.parentElement;
-  strip.scrollLeft = tab.offsetLeft - (strip.clientWidth - tab.offsetWidth) / 2;
+  new ResizeObserver(() => {
+    strip.scrollLeft = tab.offsetLeft - (strip.clientWidth - tab.offsetWidth) / 2;
+  }).observe(strip);
 }
+
+if (document.querySelector("[data-day-format]")) import("./day-picker.js");
 
 function load(tag, properties) {
   return new Promise((onload, onerror) => {

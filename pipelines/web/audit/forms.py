@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils.formats import localize_input
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.audit.days import Sections, year_unless_given
@@ -78,5 +79,5 @@ class PeriodForm(forms.Form):
         if whole_months:
             last = last.replace(day=monthrange(last.year, last.month)[1])
             first = (self.cleaned_data["from"] or last - timedelta(days=364)).replace(day=1)
-        self.data.update({"from": first.isoformat(), "to": last.isoformat()})  # type: ignore[attr-defined]
+        self.data.update({"from": localize_input(first), "to": localize_input(last)})  # type: ignore[attr-defined]
         return first, last

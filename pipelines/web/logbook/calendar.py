@@ -34,6 +34,11 @@ STATES = {
 }
 
 
+def days_behind(last_logged: date | None) -> int | None:
+    """A log that reaches yesterday is up to date."""
+    return max((timezone.localdate() - DAY - last_logged).days, 0) if last_logged else None
+
+
 @dataclass(frozen=True)
 class Square:
     day: date
@@ -72,9 +77,11 @@ class LogCalendar:
             day for number in range((self.today - first).days) if (day := first + number * DAY) not in logged
         ]
 
-    def month(self, first: date) -> dict[str, object]:
+    def month(self, shown: date) -> dict[str, object]:
+        first = shown.replace(day=1)
         weeks = Calendar().monthdatescalendar(first.year, first.month)
-        states, following = self.states(weeks[0][0], weeks[-1][-1]), (first + 31 * DAY).replace(day=1)
+        states = self.states(weeks[0][0], weeks[-1][-1], shown)
+        following = (first + 31 * DAY).replace(day=1)
 
         def square(day: date) -> Square:
             state = states.get(day) or ("missing" if self.first <= day < self.today else "")
@@ -86,10 +93,10 @@ class LogCalendar:
             "weeks": [[square(day) if day.month == first.month else None for day in week] for week in weeks],
             "earlier": first - DAY if first > EARLIEST_DATE else None,
             "later": following if following <= self.today else None,
-            "legend": [(state, *shown) for state, shown in STATES.items()],
+            "legend": [(state, *look) for state, look in STATES.items()],
         }
 
-    def states(self, first: date, last: date) -> dict[date, str]:
+    def states(self, first: date, last: date, shown: date) -> dict[date, str]:
         within = Q(section=self.section, date__range=(first, last))
         metered = set(EnergyReading.objects.filter(within).values_list("date", flat=True))
         states = dict.fromkeys(metered, "incomplete")
@@ -98,7 +105,10 @@ class LogCalendar:
             states[day] = (
                 "stopped" if not hours else "incomplete" if metered and day not in metered else "logged"
             )
-        for result in SectionDay.objects.filter(within, date__in=list(states)):
+        results = SectionDay.objects.filter(within, date__in=list(states))
+        if (state := getattr(self.section, "state", None)) and state.stale:
+            results = results.exclude(date=shown)  # A day just corrected must not keep its old mark.
+        for result in results:
             if result.suspect:
                 states[result.date] = "suspect"
             elif result.diameter_reason in LEFT_OUT or result.efficiency_reason in LEFT_OUT:

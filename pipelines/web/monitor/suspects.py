@@ -1,26 +1,19 @@
 """A section's suspect days, each with the value that looks wrong and why."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
-from analytics.fouling.codes import SuspectValue
-from analytics.inputs import LINE_VALUES
 from pipelines.labels import explain
 from pipelines.models.days import LineDay, SectionDay
 from pipelines.models.plant import Line, Section
 from pipelines.models.readings import LineReading
-
-UNITS: dict[str, Any] = {
-    SuspectValue.FLOW: _("m³/s"),
-    SuspectValue.DENSITY: _("kg/m³"),
-    SuspectValue.VISCOSITY: _("mm²/s"),
-    SuspectValue.FRICTION_HEAD: _("m"),
-    SuspectValue.TOTAL_HEAD: _("m"),
-    SuspectValue.ENERGY: _("kWh"),
-}
+from pipelines.web.logbook.site_units import SiteUnits
+from pipelines.web.numbers import as_read
 
 
 @dataclass(frozen=True)
@@ -52,14 +45,15 @@ def suspects_of(section: Section, line: Line | None) -> list[Suspect]:
     return sorted(found, key=lambda each: (-each.date.toordinal(), each.line))
 
 
-def with_logged_values(section: Section, suspects: list[Suspect]) -> list[dict[str, Any]]:
-    days = [each.date for each in suspects]
-    readings = LineReading.objects.filter(section=section, date__in=days)
-    logged = {
-        (row["date"], row["line__code"]): row for row in readings.values("date", "line__code", *LINE_VALUES)
-    }
+def in_site_units(section: Section, suspects: Sequence[Suspect]) -> list[tuple[Suspect, str]]:
+    """Each suspect value as the operator typed it."""
+    units = SiteUnits.of(section)
+    readings = LineReading.objects.filter(section=section, date__in=[each.date for each in suspects])
+    logged = {(row["date"], row["code"]): row for row in readings.annotate(code=F("line__code")).values()}
     rows = []
     for each in suspects:
-        values = logged.get((each.date, each.line), {"energy_kwh": each.energy_kwh})
-        rows.append(vars(each) | {"logged": values.get(each.value), "unit": UNITS.get(each.value, "")})
+        values: Any = logged.get((each.date, each.line), {"energy_kwh": each.energy_kwh})
+        value = units.from_stored(each.value, values.get(each.value), values)
+        shown = "" if value is None else f": {as_read(value)}\u00a0{units.symbol(each.value)}"
+        rows.append((each, explain(each.value) + shown))
     return rows

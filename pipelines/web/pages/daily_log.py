@@ -26,7 +26,7 @@ from pipelines.permissions import loggable_section_ids
 from pipelines.recompute.queue import lock_sections
 from pipelines.web.drafts import saved
 from pipelines.web.editing import DayField
-from pipelines.web.logbook.calendar import RECENT_DAYS, LogCalendar
+from pipelines.web.logbook.calendar import RECENT_DAYS, LogCalendar, days_behind
 from pipelines.web.logbook.checking import Outcome, check, save
 from pipelines.web.logbook.entry import state_of, typed_sheet
 from pipelines.web.logbook.history import history_of
@@ -47,8 +47,7 @@ def choose_section(request: HttpRequest) -> HttpResponse:
     sections = list(own.annotate(last_day=Subquery(latest)))
     if len(sections) == 1:
         return redirect("section-log", sections[0].code)
-    yesterday = timezone.localdate() - DAY
-    rows = [(one, max((yesterday - one.last_day).days, 0) if one.last_day else None) for one in sections]
+    rows = [(one, days_behind(one.last_day)) for one in sections]
     return render(request, "pipelines/log/sections.html", {"rows": rows})
 
 
@@ -130,7 +129,7 @@ def show(request: HttpRequest, outcome: Outcome, calendar: LogCalendar, **contex
         "days_ago": (calendar.today - sheet.day).days,
         "day_before": sheet.day - DAY if sheet.day > EARLIEST_DATE else None,
         "day_after": sheet.day + DAY if sheet.day < calendar.today else None,
-        "month": calendar.month(sheet.day.replace(day=1)),
+        "month": calendar.month(sheet.day),
         "missing": missing,
         "next_missing": next((day for day in missing if day > sheet.day), missing[-1] if missing else None),
         "recent_days": RECENT_DAYS,

@@ -13,6 +13,7 @@ from pipelines.accounting import saved_kwh_by_section
 from pipelines.models.alerts import ACTIVE_STATES, Alert
 from pipelines.models.plant import Section
 from pipelines.permissions import sees_plant
+from pipelines.web.logbook.calendar import days_behind
 from pipelines.web.menu import VIEW, main_menu
 from pipelines.web.monitor.recomputes import freshness
 from pipelines.web.monitor.sparklines import gauge_width, sparkline
@@ -26,6 +27,7 @@ def row_of(standing: Standing, saved_kwh: float | None) -> dict[str, Any]:
     return {
         "standing": standing,
         "saved_kwh": saved_kwh,
+        "days_behind": days_behind(standing.state.last_day),
         "gauge": gauge_width(figures.get("drop_pct"), threshold_pct),
         "sparkline": sparkline(figures.get("sparkline", ()), threshold_pct),
     }

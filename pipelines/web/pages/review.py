@@ -1,29 +1,25 @@
 """A section's suspect days and marked periods, and an engineer's rulings on them."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib.auth.decorators import permission_required
-from django.db.models import F, Q
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from pipelines.labels import explain
 from pipelines.models.cleanings import Dismissal, LineInput, MarkedPeriod, Verdict
 from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.permissions import loggable_section_ids
 from pipelines.web.editing import EditPage, RecordForm, needs
 from pipelines.web.lists import page_of
-from pipelines.web.logbook.site_units import SiteUnits
 from pipelines.web.menu import VIEW
-from pipelines.web.monitor.suspects import Suspect, suspects_of
-from pipelines.web.numbers import as_read
+from pipelines.web.monitor.suspects import in_site_units, suspects_of
 from pipelines.web.sections import section_or_404
 from pipelines.writes.history import Changes
 from pipelines.writes.problems import Problem, Refused
@@ -34,20 +30,6 @@ REVIEW = "sections/<str:code>/review/"
 
 def review_of(section: Section) -> str:
     return reverse("section-review", args=[section.code])
-
-
-def in_site_units(section: Section, suspects: Sequence[Suspect]) -> list[tuple[Suspect, str]]:
-    """Each suspect value as the operator typed it."""
-    units = SiteUnits.of(section)
-    readings = LineReading.objects.filter(section=section, date__in=[each.date for each in suspects])
-    logged = {(row["date"], row["code"]): row for row in readings.annotate(code=F("line__code")).values()}
-    rows = []
-    for each in suspects:
-        values: Any = logged.get((each.date, each.line), {"energy_kwh": each.energy_kwh})
-        value = units.from_stored(each.value, values.get(each.value), values)
-        shown = "" if value is None else f": {as_read(value)}\u00a0{units.symbol(each.value)}"
-        rows.append((each, explain(each.value) + shown))
-    return rows
 
 
 @permission_required(VIEW, raise_exception=True)

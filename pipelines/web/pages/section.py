@@ -22,7 +22,7 @@ from pipelines.web.monitor.performance import performance_charts
 from pipelines.web.monitor.savings import accumulated_chart
 from pipelines.web.monitor.sawtooth import read_days, sawtooth
 from pipelines.web.monitor.standing import Standing
-from pipelines.web.monitor.suspects import suspects_of, with_logged_values
+from pipelines.web.monitor.suspects import in_site_units, suspects_of
 from pipelines.web.sections import section_or_404
 
 RECENT_ROWS = 6
@@ -51,7 +51,7 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
         "last_pumped": pumped.values("efficiency_reason", "nominal_efficiency_reason").last(),
         "waiting": accounting.costs_of_waiting([section])[section.code],
         "currency": Enterprise.current().currency,
-        "suspects": with_logged_values(section, suspects[:RECENT_ROWS]),
+        "suspects": in_site_units(section, suspects[:RECENT_ROWS]),
         "suspect_count": len(suspects),
         "periods": MarkedPeriod.objects.filter(section=section)
         .select_related("line")

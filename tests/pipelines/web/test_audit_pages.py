@@ -53,6 +53,12 @@ def test_the_published_days_show_what_can_and_cannot_be_known(sign_in, druzhba):
     assert "Distance below nominal" in potential
 
 
+def test_a_periods_dates_are_written_as_the_reader_writes_them(sign_in, druzhba):
+    client = sign_in("viewer")
+    client.cookies["django_language"] = "ru"
+    assert 'value="30.05.2005"' in text_of(client, "potential", query="to=2005-05-30")
+
+
 def test_queries_do_not_grow_with_sections_or_days(sign_in):
     client = sign_in("engineer")
 

@@ -29,6 +29,13 @@ def test_the_menu_marks_where_the_reader_is(path, current):
     assert [link.url for link in links if link.current] == current
 
 
+@pytest.mark.parametrize(("role", "current"), [("operator", "Daily log"), ("viewer", "Overview")])
+def test_a_sections_log_lies_under_the_daily_log_for_those_who_log(db, rf, role, current):
+    request = rf.get("/sections/A/log/2025-03-04/")
+    request.user = make_user(role)
+    assert [link.label for link in main_menu(request) if link.current] == [current]
+
+
 def test_the_language_is_kept_for_the_browser_and_the_accounts_mail(sign_in):
     client = sign_in("viewer")
     response = client.post("/language/", {"language": "ru", "next": "/"}, follow=True)

@@ -99,5 +99,10 @@ def test_a_late_failed_or_awaited_recompute_is_said_plainly(sign_in, druzhba):
     assert "ValueError: no pipe" in words(client.get("/sections/D1/savings/"))
 
 
+def test_a_log_that_has_fallen_behind_says_by_how_much(sign_in):
+    stored(simulated(days=30, end=days_ago(3)))
+    assert "2 days behind" in words(sign_in("viewer").get("/"))
+
+
 def test_an_empty_installation_says_what_comes_first(sign_in):
     assert "There are no sections yet" in words(sign_in("viewer").get("/"))

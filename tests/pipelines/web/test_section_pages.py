@@ -80,7 +80,7 @@ def test_the_sawtooth_shows_what_was_planted(sign_in):
     assert day_number(days_ago(0)) < earliest <= chart["Forecast"]["x"][-1] <= latest
     assert value_on(chart["Suspect day"], days_ago(3)) is not None
     assert value_on(chart["Day's reading"], days_ago(3)) is None
-    assert "line 2 Viscosity: 150.0 mm²/s Too high" in text
+    assert "line 2 Viscosity: 150 mm²/s Too high" in text
 
 
 def test_a_day_with_a_line_stopped_does_not_dwarf_the_wax(sign_in):

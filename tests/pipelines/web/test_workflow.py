@@ -36,7 +36,7 @@ def engineer(druzhba, sign_in):
 
 def test_an_operator_acknowledges_an_alert_of_their_own_section_with_a_comment(druzhba, sign_in):
     client, url = sign_in("operator", druzhba), f"/alerts/{raise_alert(druzhba).pk}/"
-    assert "2.60 %" in client.get("/alerts/").text
+    assert "2.60\u00a0%" in client.get("/alerts/").text
     fill(client, url, comment=MARKUP)
     assert Alert.objects.get().state == "acknowledged"
     assert stays_text(client.get(url))

@@ -280,6 +280,19 @@ def test_the_calendar_tells_missing_incomplete_and_stopped_days(operator, druzhb
     assert [states[day] for day in (12, 13, 15, 16, 21)] == ["", "logged", "incomplete", "stopped", "missing"]
 
 
+def test_a_day_just_corrected_does_not_keep_its_old_mark(operator, cells):
+    def mark():
+        weeks = operator.get(url(LAST)).context["month"]["weeks"]
+        return next(square.state for week in weeks for square in week if square and square.day == LAST)
+
+    right_m = stored(LAST).friction_head_m
+    LineReading.objects.filter(date=LAST, line__code="1").update(friction_head_m=right_m / 10)
+    recompute_now()
+    assert mark() == "suspect"
+    fill(operator, url(LAST), reason="A digit was lost", **cells(friction_head_m=str(right_m)))
+    assert mark() == "logged"
+
+
 def test_the_form_opens_on_the_first_day_of_a_short_backlog(operator, usual):
     today = timezone.localdate()
     assert operator.get("/log/", follow=True).context["sheet"].day == today - timedelta(1)
