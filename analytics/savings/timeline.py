@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from analytics.arrays import Floats, Mask, ratio, sum_where
 from analytics.fouling import Fouling
 from analytics.fouling.tracker import DATE_SLACK_DAYS
+from analytics.grid import marked
 from analytics.hydraulics import lift_kwh, mass_t
 from analytics.inputs import PeriodKind, SectionLog, SectionSpec, Span
 from analytics.savings.codes import LeftOut
@@ -113,9 +114,16 @@ def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
         reason: _covered(dates, (period for period in log.periods if period.kind == kind))
         for kind, reason in MARKED.items()
     }
+    # A line that is out of service and shows no pumping simply stands, and hides nothing of the others.
+    out_of_service = np.zeros(running.shape, dtype=bool)
+    for place, line in enumerate(log.spec.lines):
+        out_of_service[:, place] = marked(log, PeriodKind.OUT_OF_SERVICE, line.code, dates)
+    stands = (lines["flow_m3_s"] == 0) | (out_of_service & np.isnan(lines["hours"]))
+    marks[LeftOut.OUT_OF_SERVICE] = (out_of_service & ~stands).any(axis=1)
+    shut = stands.all(axis=1) & stands.any(axis=1)
     cases = {
-        LeftOut.MISSING: np.isnan(lines["hours"]).all(axis=1),
-        LeftOut.STOPPED: column("stopped", False),
+        LeftOut.MISSING: np.isnan(lines["hours"]).all(axis=1) & ~shut,
+        LeftOut.STOPPED: column("stopped", False) | shut,
         **marks,
         LeftOut.SUSPECT: column("suspect", False),
         LeftOut.NO_DIAMETER: np.isnan(values["diameter_m"]),
@@ -130,7 +138,7 @@ def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
         first_day=dates[0].item(),
         dates=dates,
         values=values,
-        line_hours=np.where(lines["flow_m3_s"] == 0, 0.0, lines["hours"]),
+        line_hours=np.where(stands, 0.0, lines["hours"]),
         line_flows_m3_s=flows,
         line_diameters_m=lines["diameter_m"],
         line_friction_kwh=np.where(running, _friction_kwh(lines, values), 0.0),

@@ -23,6 +23,7 @@ from tests.analytics.savings.planted import (
     cycle_at,
     day,
     left_out,
+    on_days,
     planted_log,
     value,
     with_cleanings,
@@ -142,6 +143,24 @@ def test_a_day_whose_flow_is_empty_earns_in_full(line):
     log = changed(LOG, [170, 171], line, flow_m3_s=np.nan)
 
     assert cycle_at(value(log), 160).saved_kwh == pytest.approx(CYCLE_KWH)
+
+
+@pytest.mark.parametrize(("line", "days_lost"), [("2", 5), (None, 10)])
+def test_what_is_out_of_service_and_not_logged_earns_nothing(line, days_lost):
+    unlogged = on_days(LOG.lines, range(200, 210)) & LOG.lines["line"].isin([line] if line else ["1", "2"])
+    period = MarkedPeriod(day(200), day(209), line, PeriodKind.OUT_OF_SERVICE)
+
+    cycle = cycle_at(value(replace(LOG, lines=LOG.lines[~unlogged], periods=(period,))), 160)
+
+    assert cycle.saved_kwh == pytest.approx(CYCLE_KWH - days_lost * DAY_KWH)
+
+
+def test_a_line_long_out_of_service_leaves_the_other_its_savings():
+    period = MarkedPeriod(day(0), None, "2", PeriodKind.OUT_OF_SERVICE)
+    log = replace(LOG, lines=LOG.lines[LOG.lines["line"] == "1"], periods=(period,))
+
+    # The planted electricity still falls by as much with each cleaning.
+    assert [cycle.saved_kwh for cycle in value(log).cycles] == pytest.approx([CYCLE_KWH] * 6)
 
 
 def test_a_day_missing_within_a_stoppage_earns_nothing():
