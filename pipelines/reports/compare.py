@@ -26,10 +26,13 @@ class Difference:
 
 
 def differences(before: Any, after: Any, path: str = "") -> Iterator[Difference]:
-    """Of everything that `before` holds. A figure that later software has added is no difference."""
+    """Of everything that `before` holds. A figure or note that later software has added is no difference."""
     if isinstance(before, dict) and isinstance(after, dict):
         for name, value in before.items():
-            yield from differences(value, after.get(name), f"{path}.{name}".removeprefix("."))
+            other = after.get(name)
+            if name == "notes" and set(value) <= set(other or ()):
+                continue
+            yield from differences(value, other, f"{path}.{name}".removeprefix("."))
     elif isinstance(before, list) and isinstance(after, list):
         old, new = _by_key(before), _by_key(after)
         for key in old | new:

@@ -1,6 +1,5 @@
 """Turns a draft into an issued report."""
 
-from importlib.metadata import version
 from typing import NoReturn
 
 from django.conf import settings
@@ -19,14 +18,12 @@ from pipelines.reports.figures.adjustments import credits_of
 from pipelines.reports.frozen import Parts, freeze, load_input, thaw
 from pipelines.reports.layout.document import pending_text
 from pipelines.reports.plain import sha256_of, to_json, to_plain
-from pipelines.reports.records import FrozenSection, Record
+from pipelines.reports.records import FrozenSection, Record, code_sha256, library_versions
 from pipelines.reports.render import FORMATS, render
 from pipelines.reports.results import computed_results
 from pipelines.reports.revisions import current_report, describe_revision
 from pipelines.reports.standing import inputs_digest
 from pipelines.writes.problems import Cause, Problem, Refused
-
-LIBRARIES = ("numpy", "pandas", "scipy", "statsmodels", "typst", "xlsxwriter")
 
 
 def issue(draft: Draft, *, seen_sha256: str, issued_by: str, reason: str = "") -> Report:
@@ -134,11 +131,12 @@ def _seal(
         issued_at=report.issued_at.isoformat(timespec="seconds"),
         issued_by=report.issued_by,
         software_version=report.software_version,
-        libraries={name: version(name) for name in LIBRARIES},
+        libraries=library_versions(),
         revises_sha256=report.revises.sha256 if report.revises else None,
         figures=parts.add(to_json(figures).encode()),
         basis=parts.add(to_json(basis).encode()),
         sections=tuple(sections),
+        code_sha256=code_sha256(),
     )
     report.record = to_json(record)
     report.sha256 = sha256_of(report.record)

@@ -3,13 +3,19 @@
 import json
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 
 from pipelines.models.reports import Report
+from pipelines.recompute.memos import code_digest
 from pipelines.reports.basis import Basis
 from pipelines.reports.figures import Figures
 from pipelines.reports.frozen import Damaged, read_part
 from pipelines.reports.plain import from_plain, sha256_of
 from pipelines.reports.render import FORMATS
+
+LIBRARIES = ("numpy", "pandas", "scipy", "statsmodels", "typst", "xlsxwriter")
 
 
 @dataclass(frozen=True)
@@ -35,11 +41,23 @@ class Record:
     figures: str
     basis: str
     sections: tuple[FrozenSection, ...]
+    code_sha256: str = ""
 
     def stamp(self, sha256: str) -> dict[str, str]:
         """What every file of the report says of its issue."""
         names = ("number", "issued_at", "issued_by", "software_version")
         return {name: getattr(self, name) for name in names} | {"sha256": sha256}
+
+
+def library_versions() -> dict[str, str]:
+    return {name: version(name) for name in LIBRARIES}
+
+
+@cache
+def code_sha256() -> str:
+    """Of the code that works figures out. Unlike the version's number, it cannot miss a change."""
+    own = sorted(Path(__file__).parent.rglob("*.py"))
+    return sha256_of(b"".join([code_digest().encode(), *(path.read_bytes() for path in own)]))
 
 
 def record_of(report: Report) -> Record:

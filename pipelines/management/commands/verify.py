@@ -2,7 +2,6 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.core.management import CommandError
 
 from pipelines.management.base import DatabaseCommand
@@ -55,7 +54,4 @@ class Command(DatabaseCommand):
             self.stderr.write(f"{report.number}: {fault}")
         if len(faults) > MOST_FAULTS_SHOWN:
             self.stderr.write(f"{report.number}: and {len(faults) - MOST_FAULTS_SHOWN} more.")
-        if report.software_version != settings.VERSION:
-            versions = f"issued by Borewatch {report.software_version}, and this is {settings.VERSION}"
-            self.stderr.write(f"{report.number}: it was {versions}. Verify it with that version.")
         return False

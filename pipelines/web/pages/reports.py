@@ -24,10 +24,9 @@ from pipelines.reports.drafts import figures_of_draft, is_behind, obstacles, pre
 from pipelines.reports.issuing import issue
 from pipelines.reports.layout.document import pending_text
 from pipelines.reports.periods import Period
-from pipelines.reports.records import figures_of
 from pipelines.reports.verifying import verify
 from pipelines.web.editing import DayField, add_problems, needs, posted, text_area
-from pipelines.web.report_view import document_context
+from pipelines.web.report_view import document_context, issued_context
 from pipelines.writes.problems import Problem, Refused
 
 REPORTS_PER_PAGE = 30
@@ -158,7 +157,7 @@ def draft_file(request: HttpRequest, pk: int, language: str, file_format: str) -
 @needs("view_report")
 def report_page(request: HttpRequest, number: str) -> HttpResponse:
     report = get_object_or_404(Report, number=number)
-    context = {"report": report} | document_context(figures_of(report), "report-file", number)
+    context = {"report": report} | issued_context(report)
     return render(request, "pipelines/reports/report.html", context)
 
 
