@@ -24,6 +24,15 @@ LABELS = {
     Note.OTHER_FACTOR: _(
         "The enterprise's energy is of a year with another conversion factor, so the percentage is doubtful."
     ),
+    Note.COMPARED_UNVALUED: _(
+        "The year to date or the year before leaves out measures that could not be valued."
+    ),
+    Note.NONE_YEAR_BEFORE: _("No measure has a saving in the same period a year before."),
+    Note.WAS_FINAL: _("Corrections, later readings or a new software version have changed the figure."),
+    Note.SECTIONS_LEFT_OUT: _("Sections that have no usable readings in the period are left out."),
+    Note.PART_OF_YEAR: _(
+        "Scaled to a year from a shorter period, so it depends on the season and on recent cleanings."
+    ),
     Note.BEST_DIAMETER: _("The benchmark for diameter."),
     Note.BEST_EFFICIENCY: _("The benchmark for efficiency."),
     Gap.NO_READINGS: _("No readings in the period"),

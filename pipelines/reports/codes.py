@@ -19,6 +19,11 @@ class Note(StrEnum):
     OUTSIDE_MODEL = "report_outside_model"
     MODEL_SAW_PERIOD = "report_model_saw_period"
     OTHER_FACTOR = "report_other_factor"
+    COMPARED_UNVALUED = "report_compared_unvalued"
+    NONE_YEAR_BEFORE = "report_none_year_before"
+    WAS_FINAL = "report_was_final"
+    SECTIONS_LEFT_OUT = "report_sections_left_out"
+    PART_OF_YEAR = "report_part_of_year"
     BEST_DIAMETER = "report_best_diameter"
     BEST_EFFICIENCY = "report_best_efficiency"
 

@@ -71,13 +71,13 @@ class Period:
 
     @property
     def year_before(self) -> "Period":
-        """A period that ends with February does so in a leap year too."""
+        """A period that ends with February does so in a leap year too, but one day stays one day."""
         first = min(self.first.day, month_end(self.first.year - 1, self.first.month).day)
         end = month_end(self.last.year - 1, self.last.month)
-        ends_month = self.last == month_end(self.last.year, self.last.month)
+        ends_month = self.first < self.last == month_end(self.last.year, self.last.month)
         return Period(
             date(self.first.year - 1, self.first.month, first),
-            end if ends_month else end.replace(day=self.last.day),
+            end if ends_month else end.replace(day=min(self.last.day, end.day)),
         )
 
     @property
@@ -86,7 +86,7 @@ class Period:
 
     @property
     def dates(self) -> str:
-        return f"{format_day(self.first)} – {format_day(self.last)}"
+        return " – ".join(map(format_day, dict.fromkeys((self.first, self.last))))
 
     @property
     def name(self) -> str:

@@ -9,11 +9,13 @@ from typing import Any
 
 from pipelines.models.reports import ReportKind
 from pipelines.reports.basis import Basis
+from pipelines.reports.figures.amounts import works_in
 from pipelines.reports.figures.gaps import coverage_tables
 from pipelines.reports.figures.norms import norms_tables
 from pipelines.reports.figures.potential import potential_tables
 from pipelines.reports.figures.rates import rate_rows
 from pipelines.reports.figures.savings import savings_tables
+from pipelines.reports.periods import Period
 from pipelines.reports.plain import to_plain
 from pipelines.reports.results import SectionResults
 
@@ -26,8 +28,14 @@ TABLES = {
 }
 
 
+def _has_measures(section: SectionResults, period: Period) -> bool:
+    """Work was done, and paid for, even where no day is logged."""
+    cleaned = any(period.overlaps(cycle.start, cycle.end) for cycle in section.cycles)
+    return cleaned or bool(works_in(section, period))
+
+
 def build_figures(basis: Basis, sections: Sequence[SectionResults]) -> Figures:
-    active = [section for section in sections if len(section.days)]
+    active = [section for section in sections if len(section.days) or _has_measures(section, basis.period)]
     rates = {"rates": rate_rows(basis, [section.code for section in active])}
     figures = {
         "kind": basis.kind,

@@ -42,7 +42,7 @@ def adjustment_rows(basis: Basis, sections: Sequence[SectionResults]) -> list[Ro
                     **moved,
                     "provisional": now.provisional,
                     "notes": notes(
-                        any(each.provisional for each in credits) and Note.WAS_PROVISIONAL,
+                        Note.WAS_PROVISIONAL if any(each.provisional for each in credits) else Note.WAS_FINAL,
                         report.period.last.year < basis.period.last.year and Note.EARLIER_YEAR,
                         now.unvalued and Note.SOME_UNVALUED,
                     ),

@@ -107,6 +107,7 @@ def _totals(rows: list[Row]) -> list[Row]:
         remarks = notes(
             not parts and Note.NO_DAYS,
             any(Note.DAYS_LEFT_OUT in row["notes"] for row in parts) and Note.DAYS_LEFT_OUT,
+            0 < len(counted) < len(rows) and Note.SECTIONS_LEFT_OUT,
             parts and sums["norm_kwh"] is None and Note.SOME_WITHOUT_NORM,
         )
         sources = {row["norm_source"] for row in parts} - {None}

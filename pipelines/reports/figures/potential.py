@@ -12,6 +12,7 @@ from pipelines.reports.figures.rows import Row, Tables, known_sum, notes
 from pipelines.reports.periods import Period
 from pipelines.reports.results import SectionResults
 
+DAYS_IN_YEAR = 365
 SUMS = ("annual_energy_kwh", "diameter_reserve_kwh", "efficiency_reserve_kwh", "reserve_kwh")
 
 
@@ -23,8 +24,12 @@ def potential_tables(basis: Basis, sections: Sequence[SectionResults]) -> Tables
         days = [period.last, *(date(each.year, 12, 31) for each in energy if each.year < period.last.year)]
         factors = {rate_on(basis.rates, FUEL, None, day) for day in days}
         rows = [_section_row(each) for each in potential.sections]
-        total = {"key": "/total", "section": None} | {name: known_sum(r[name] for r in rows) for name in SUMS}
+        total: Row = {"key": "/total", "section": None} | {
+            name: known_sum(r[name] for r in rows) for name in SUMS
+        }
         total["reserve_kwh"] = potential.reserve_kwh
+        left_out = 0 < len(rows) < len(sections) and Note.SECTIONS_LEFT_OUT
+        total["notes"] = notes(left_out)
         tables["sections" if name == "period" else f"sections_{name}"] = [*rows, total] if rows else []
         tables["totals"].append(
             {
@@ -38,7 +43,13 @@ def potential_tables(basis: Basis, sections: Sequence[SectionResults]) -> Tables
                 "target_kwh": potential.target_kwh,
                 "target_tce": potential.target_tce,
                 "target_pct": potential.target_pct,
-                "notes": notes(potential.reason, *potential.warnings, len(factors) > 1 and Note.OTHER_FACTOR),
+                "notes": notes(
+                    potential.reason,
+                    *potential.warnings,
+                    len(factors) > 1 and Note.OTHER_FACTOR,
+                    left_out,
+                    rows and period.days < DAYS_IN_YEAR and Note.PART_OF_YEAR,
+                ),
             }
         )
     return tables

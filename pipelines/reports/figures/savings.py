@@ -157,7 +157,14 @@ def _section_row(code: str | None, amounts: dict[str, Amount]) -> Row:
     row = {"key": code or "/total", "section": code, **vars(amounts["period"])}
     for name in ("year_to_date", "year_before"):
         row |= {f"{name}_{figure}": getattr(amounts[name], figure) for figure in (*AMOUNTS, "provisional")}
-    return row | {"notes": _amount_notes(amounts["period"])}
+    before = amounts["year_before"]
+    remarks = notes(
+        *_amount_notes(amounts["period"]),
+        (before.unvalued or amounts["year_to_date"].unvalued > amounts["period"].unvalued)
+        and Note.COMPARED_UNVALUED,
+        before.saved_kwh is None and not before.unvalued and Note.NONE_YEAR_BEFORE,
+    )
+    return row | {"notes": remarks}
 
 
 def _plan_row(basis: Basis, name: str, period: Period, actual: Amount) -> Row:
@@ -165,9 +172,10 @@ def _plan_row(basis: Basis, name: str, period: Period, actual: Amount) -> Row:
     targets, years = {target.year: target for target in basis.targets}, list(period.split("year"))
     target = targets.get(period.last.year) if len(years) == 1 else None
     row = {"key": name, **period.ends, **vars(actual)}
+    remarks = notes(actual.saved_kwh is None and Note.NO_MEASURES, actual.unvalued and Note.SOME_UNVALUED)
     if target is None:
         reason = Note.SEVERAL_YEARS if len(years) > 1 else Note.NO_TARGET
-        return row | {"notes": notes(reason, actual.saved_kwh is None and Note.NO_MEASURES)}
+        return row | {"notes": notes(reason, *remarks)}
     in_fuel = target.unit == TargetUnit.TCE
     unit, amount = ("tce", target.amount) if in_fuel else ("kwh", 1000 * target.amount)
     plan = amount * period.days / Period.around(period.last, "year").days
@@ -177,7 +185,7 @@ def _plan_row(basis: Basis, name: str, period: Period, actual: Amount) -> Row:
         f"plan_{unit}": plan,
         "plan_pct": quotient(done, plan, 100),
         "target_pct": quotient(done, amount, 100),
-        "notes": notes(actual.saved_kwh is None and Note.NO_MEASURES),
+        "notes": remarks,
     }
 
 

@@ -3,6 +3,8 @@
 from django.utils.translation import gettext as _
 
 from pipelines.formats import format_day, format_number
+from pipelines.labels import explain
+from pipelines.reports.codes import Note
 from pipelines.reports.layout.specs import (
     THOUSANDS,
     Chart,
@@ -20,6 +22,9 @@ from pipelines.reports.layout.specs import (
     span_columns,
     thousand_kwh,
 )
+
+# With these, the output and electricity are less than the enterprise's meters show.
+INCOMPLETE = (Note.DAYS_LEFT_OUT, Note.SECTIONS_LEFT_OUT)
 
 
 def norms_layout(figures: Figures) -> Layout:
@@ -49,7 +54,7 @@ def norms_layout(figures: Figures) -> Layout:
         _summary(figures["tables"]["totals"][0]),
         [totals, *compared_tables(figures, columns), _approved(figures)],
         _charts([row for row in figures["tables"]["sections"] if row["section"]]),
-        [method],
+        [method, _("A day is counted if only its viscosity or a head is suspect.")],
     )
 
 
@@ -105,14 +110,15 @@ def _summary(total: Row) -> list[str]:
         "An output of %(turnover)s thousand t·km took %(energy)s thousand kWh, "
         "or %(per_unit)s kWh per thousand t·km."
     )
+    caveats = [explain(note) for note in total["notes"] if note in INCOMPLETE]
     if (difference_kwh := total["difference_kwh"]) is None:
-        return [used % said]
+        return [used % said, *caveats]
     verdict = (
         _("That is %(energy)s thousand kWh above the norm.")
         if difference_kwh > 0
         else _("That is %(energy)s thousand kWh below the norm.")
     )
-    return [used % said, verdict % {"energy": format_number(abs(difference_kwh) * THOUSANDS, 1)}]
+    return [used % said, verdict % {"energy": format_number(abs(difference_kwh) * THOUSANDS, 1)}, *caveats]
 
 
 def _charts(rows: list[Row]) -> list[Chart]:

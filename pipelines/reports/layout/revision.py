@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from pipelines.formats import UNKNOWN, format_number
 from pipelines.models.history import Action
+from pipelines.models.reports import ReportKind
 from pipelines.reports.layout.specs import Cell, Column, Figures, Layout, Number, Row, decimals_of
 from pipelines.reports.layout.tables import Table
 
@@ -21,6 +22,11 @@ def revision_tables(figures: Figures, layout: Layout) -> list[Table]:
         return []
     title = _("Figures changed since report No. %(number)s") % {"number": revision["of"]}
     changes = _changes(title, _telling(revision["changes"]), layout)
+    if changes.rows and figures["kind"] == ReportKind.SAVINGS:
+        changes.remark = _(
+            "A revision also uses the days logged since, "
+            "so a figure that was provisional can change with no correction."
+        )
     return [_corrections(revision), changes] if revision["corrections"] else [changes]
 
 

@@ -5,6 +5,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from pipelines.formats import format_day, format_number
+from pipelines.labels import explain
+from pipelines.reports.codes import Pending
 from pipelines.reports.layout.annex import annex_tables
 from pipelines.reports.layout.specs import (
     THOUSANDS,
@@ -182,15 +184,29 @@ def _adjustments(figures: Figures) -> TableSpec:
     )
 
 
+def _said(row: Row) -> dict[str, str]:
+    said = {name: format_number(row[name] * THOUSANDS, 1) for name in row if name.endswith("_kwh")}
+    return said | {"fuel_tce": format_number(row["fuel_tce"], 2)}
+
+
 def _summary(figures: Figures) -> list[str]:
-    total = next(row for row in figures["tables"]["totals"] if row["key"] == "total")
+    totals = {row["key"]: row for row in figures["tables"]["totals"]}
+    total = totals["total"]
     if total["saved_kwh"] is None:
-        return [_("No measure has a saving in the period.")]
-    said = {name: format_number(total[name] * THOUSANDS, 1) for name in total if name.endswith("_kwh")}
-    said["fuel_tce"] = format_number(total["fuel_tce"], 2)
-    sentences = [_("The saving in the period is %(saved_kwh)s thousand kWh (%(fuel_tce)s tce).") % said]
+        sentences = [_("No measure has a saving in the period.")]
+    else:
+        saving = _("The saving in the period is %(saved_kwh)s thousand kWh (%(fuel_tce)s tce).")
+        sentences = [saving % _said(total)]
     if total["provisional"]:
-        sentences.append(_("Of it, %(provisional_kwh)s thousand kWh is provisional.") % said)
+        sentences.append(_("Of it, %(provisional_kwh)s thousand kWh is provisional.") % _said(total))
+    if total["unvalued"]:
+        sentences.append(explain(Pending.UNVALUED))
+    if "adjusted_total" in totals:
+        adjusted = _(
+            "With the adjustment to earlier periods, the saving is "
+            "%(saved_kwh)s thousand kWh (%(fuel_tce)s tce)."
+        )
+        sentences.append(adjusted % _said(totals["adjusted_total"]))
     to_date = next(row for row in figures["tables"]["plan"] if row["key"] == "year_to_date")
     if to_date.get("target_pct") is not None:
         share = {"share": format_number(to_date["target_pct"], 1)}

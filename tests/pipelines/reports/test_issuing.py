@@ -27,6 +27,7 @@ from pipelines.reports.codes import Note
 from pipelines.reports.drafts import draft_figures, is_behind, prepare_draft
 from pipelines.reports.frozen import thaw
 from pipelines.reports.issuing import issue
+from pipelines.reports.layout.document import compose
 from pipelines.reports.periods import Period
 from pipelines.reports.records import figures_of, file_of, record_of
 from pipelines.reports.render import FORMATS, render
@@ -257,6 +258,7 @@ def test_the_next_report_carries_the_difference_from_a_provisional_figure_once()
             row(third, "plan", "year_to_date")[name]
         )
     assert verify(last) == []
+    assert f"the saving is {credited(second, 'saved_kwh') / 1000:,.1f} thousand" in compose(second).summary
 
 
 def test_months_and_quarters_each_adjust_their_own_reports():
