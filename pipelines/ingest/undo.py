@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
@@ -13,6 +14,7 @@ from django.db.models import ProtectedError, RestrictedError
 from django.db.models.deletion import Collector
 from django.utils.translation import gettext as _
 
+from pipelines.frames import insert_rows
 from pipelines.ingest.findings import MOST_PROBLEMS_OF_A_KIND, listed
 from pipelines.ingest.outcome import Outcome
 from pipelines.ingest.storing import Rights
@@ -137,23 +139,24 @@ def _delete_readings(table: ReadingTable, done: ChangeSet, changes: Changes) -> 
     created = table.model.objects.filter(created_in=done)
     keys = "id", "section_id", "date", "section__code", f"{table.part}__code"
     name = str(table.model._meta.model_name)
+    # A model instance for each row of the history would make undoing many times slower than importing.
+    columns = 'change_set_id, "table", action, row_id, section_id, date, label, before'
+    same = changes.record.pk, name, Action.DELETED.value
     deletions = (
-        Change(
-            change_set=changes.record,
-            table=name,
-            row_id=pk,
-            label=f"{section} / {part} {day}" if part else f"{section} {day}",
-            section_id=section_id,
-            date=day,
-            action=Action.DELETED,
-            before=dict(zip(table.values, values, strict=True)),
+        (
+            *same,
+            pk,
+            section_id,
+            day,
+            f"{section} / {part} {day}" if part else f"{section} {day}",
+            json.dumps(dict(zip(table.values, values, strict=True))),
         )
         for pk, section_id, day, section, part, *values in created.values_list(
             *keys, *table.values
         ).iterator()
     )
     while batch := list(islice(deletions, ROWS_AT_A_TIME)):
-        Change.objects.bulk_create(batch)
+        insert_rows(f"{Change._meta.db_table} ({columns})", np.array(batch, dtype=object))
     created.delete()
 
 
