@@ -27,7 +27,8 @@ def total_by_section(energy: Gathered, equipment: Equipment, findings: Findings)
             continue  # written once a day, on the first line's row
         if (lines < 2).all():
             message = _("The electricity is given for one line of several. Is it the whole section's?")
-            findings.refuse(place, f"{message} {how_to_choose(column, ENERGY, column.unit, ALL_LINES)}")
+            unit = column.unit.code if column.unit else ""
+            findings.refuse(place, f"{message} {how_to_choose(column, ENERGY, unit, ALL_LINES)}")
         elif (figures[lines > 1] > 1).mean() > 0.5:
             totals = of_no_unit[is_whole & (of_no_unit["section"] == section)]
             _add_up(energy, rows, (lines == count) & (days.size() == count), totals["date"], findings)

@@ -1,6 +1,7 @@
 """Gives each column of a table its meaning, unit and line, from its heading, neighbours and the user."""
 
 import hashlib
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,8 +13,8 @@ from pipelines.ingest.files.sheets import Indexes, column_letters
 from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Grid, Kind, are_numbers
 from pipelines.ingest.tables.header import Stack
-from pipelines.ingest.words.dates import SERIALS
-from pipelines.ingest.words.headings import CORNER, LINE_IN_TEXT, Heading, looks_like_code, unit_in
+from pipelines.ingest.words.dates import SERIALS, written_date
+from pipelines.ingest.words.headings import CORNER, LINE_IN_TEXT, Heading, looks_like_code
 from pipelines.ingest.words.meanings import (
     CLEANING_MEANINGS,
     DENSITY,
@@ -24,10 +25,13 @@ from pipelines.ingest.words.meanings import (
     MEASURES,
     VISCOSITY,
 )
+from pipelines.ingest.words.unit_spans import unit_in
 from pipelines.ingest.words.units import UNITS, Unit
 
 OF_UNITS = {ENERGY, "head_m", "hours", "downtime"}
 SAMPLE_ROWS = 200
+BY_DAY = re.compile(r"\b(day|день)\b", re.IGNORECASE)
+BY_NIGHT = re.compile(r"\b(night|ноч[ьн])", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -68,6 +72,7 @@ def name_columns(
         columns.append(column)
     _find_unnamed_dates(grid, columns, sample)
     _pass_over_weekdays(grid, columns, sample)
+    _find_unnamed_units(grid, columns, sample, context)
     _borrow_from_title(columns, subject)
     _borrow_units(columns)
     _tell_by_neighbours(columns)
@@ -98,8 +103,30 @@ def _find_unnamed_dates(grid: Grid, columns: list[Column], sample: Indexes) -> N
         dates[first] = len(sample)  # days of the month
     mostly = dates > (kinds > Kind.MISSING).sum(axis=0) / 2
     dated = [c for c in columns if mostly[c.index] and c.meaning not in MEASURES | CLEANING_MEANINGS]
-    if len(dated) == 1:
+    if len(dated) == 1 and not _holds_months(grid, dated[0], sample):
         dated[0].meaning, dated[0].unit = "date", None
+
+
+def _holds_months(grid: Grid, column: Column, sample: Indexes) -> bool:
+    """A spreadsheet keeps "May 2005" as 1 May."""
+    if column.meaning != "month":
+        return False
+    cells = (grid.sheet.values[code] for code in np.unique(grid.sheet.codes[sample, column.index]))
+    days = [next(iter(typed.readings.values())) for cell in cells if (typed := written_date(cell))]
+    return len({day[:2] for day in days}) == len(days)
+
+
+def _find_unnamed_units(grid: Grid, columns: list[Column], sample: Indexes, context: Context) -> None:
+    """Left out, a column of pump units' codes would turn their electricity into the section's."""
+    meanings = {column.meaning for column in columns}
+    if ENERGY not in meanings or meanings & {"unit", FLOW}:
+        return
+    units = context.equipment.units_of(context.choices.section)
+    for column in (column for column in columns if not column.meaning):
+        worded = sample[grid.kinds[sample, column.index] == Kind.TEXT]
+        if sum(bool(units.find(grid.sheet.text(row, column.index))) for row in worded) > len(sample) / 2:
+            column.meaning = "unit"
+            return
 
 
 def _pass_over_weekdays(grid: Grid, columns: list[Column], sample: Indexes) -> None:
@@ -134,8 +161,11 @@ def _borrow_units(columns: list[Column]) -> None:
 
 def _tell_by_neighbours(columns: list[Column]) -> None:
     meanings = {column.meaning for column in columns}
+    has_night = any(BY_NIGHT.search(column.label) for column in columns)
     for column in columns:
-        if column.meaning == "head_m" and "unit" not in meanings:
+        if column.meaning == ENERGY and has_night and BY_DAY.search(column.label):
+            column.meaning = ""  # A tariff's zone is only a part of the day.
+        elif column.meaning == "head_m" and "unit" not in meanings:
             is_symbol = any(cell.lower().split(",")[0].strip() == "h" for cell in column.stack.cells)
             if is_symbol and meanings & {"side_flow_t", "side_receipt_t"}:
                 column.meaning = "side_head_m"

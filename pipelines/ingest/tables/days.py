@@ -151,6 +151,8 @@ def _ask_for_order(rows: Rows, column: Column, open_dates: list[TypedDate | None
         "“%(text)s” can be read in more than one way: %(days)s. "
         "Say which comes first (--dates day-first, or --dates month-first)."
     )
+    if (typed := open_dates[at]) and _day(typed, DateOrder.YEAR_FIRST, context.today):
+        message += " " + _("If the year comes first, use --dates year-first.")
     values = {"text": rows.text(at, column), "days": listed(readings(at))}
     context.findings.refuse(rows.table.place(rows.indexes[at], column), message % values)
 

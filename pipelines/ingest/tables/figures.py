@@ -25,6 +25,7 @@ WITH_UNIT = re.compile(r"([-+]?\d[\d.,\s]*?)\s*([^\d.,\s].*)")
 # A whole column of flows below this is in another unit: no trunk line runs on 7 m³/h.
 LEAST_TRUNK_FLOW_M3_S = 0.002
 SAME_MAGNITUDE = 20
+HOURS_AND_MINUTES = re.compile(r"\b(ч|час|hh?) ?[.,] ?(мин|мм|min|mm)\b|\bчч[.,]мм", re.IGNORECASE)
 
 
 def read_figures(rows: Rows, column: Column, context: Context) -> tuple[Floats, Mask]:
@@ -32,6 +33,8 @@ def read_figures(rows: Rows, column: Column, context: Context) -> tuple[Floats, 
     grid = rows.table.grid
     codes = rows.codes[:, column.index]
     point, comma = grid.with_point[codes], grid.with_comma[codes]
+    if column.unit is UNITS["h"] and HOURS_AND_MINUTES.search(column.label):
+        point, comma = _from_minutes(point), _from_minutes(comma)
     is_odd = (rows.kinds[:, column.index] > Kind.MISSING) & np.isnan(point) & np.isnan(comma)
     if is_odd.any():
         distinct, positions = np.unique(codes[is_odd], return_inverse=True)
@@ -57,6 +60,12 @@ def read_figures(rows: Rows, column: Column, context: Context) -> tuple[Floats, 
     if column.unit and not _has_credible_unit(values, rows, column, column.unit, context):
         return np.full(len(rows), np.nan), np.ones(len(rows), bool)
     return values, failed
+
+
+def _from_minutes(typed: Floats) -> Floats:
+    """Under "h.mm", 23.30 is 23½ hours, and 23.75 is nothing."""
+    minutes = np.round(typed % 1 * 100, 6)
+    return np.where(minutes < 60, np.floor(typed) + minutes / 60, np.nan)
 
 
 def _decorated(cell: Cell, column: Column) -> tuple[float, float]:
@@ -190,13 +199,13 @@ def _has_credible_unit(values: Floats, rows: Rows, column: Column, unit: Unit, c
     }
     place = rows.table.place(rows.indexes[at], column)
     if np.mean((np.abs(ours) < low) | (np.abs(ours) > high)) > 0.5:
-        context.findings.refuse(place, f"{message} {how_to_choose(column, column.meaning, likely[0])}")
+        context.findings.refuse(place, f"{message} {how_to_choose(column, column.meaning, likely[0].code)}")
         return False
     if not is_chosen:
         context.findings.note(place, message)
     return True
 
 
-def how_to_choose(column: Column, meaning: str, unit: Unit | None = None, part: str = "") -> str:
-    option = f"{quoted(column.label)}={meaning}{f':{unit.code}' if unit else ''}{f'@{part}' if part else ''}"
+def how_to_choose(column: Column, meaning: str, unit: str = "", part: str = "") -> str:
+    option = f"{quoted(column.label)}={meaning}{f':{unit}' if unit else ''}{f'@{part}' if part else ''}"
     return _('Correct the heading, or say how to read the column (such as --column "%s").') % option

@@ -41,7 +41,7 @@ class Grid:
         codes = equipment.lines[""].codes | equipment.units[""].codes
         labels = [
             *range(1, LARGEST_LABEL + 1),
-            *(int(code) for code in codes if code.isdecimal() and int(code)),
+            *(number.with_point for code in codes if (number := numeral(code)) and number.with_point),
         ]
         kinds[np.isin(with_point, labels)] = Kind.LABEL
         return cls(sheet, kinds[sheet.codes], with_point, with_comma)

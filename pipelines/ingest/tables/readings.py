@@ -170,7 +170,7 @@ class ReadingsReader:
                 "total": UNITS[amount],
                 "rate": UNITS[f"{amount}/24h"],
             }
-            findings.refuse(batch.place(at, FLOW), f"{message} {how_to_choose(column, FLOW, UNITS[amount])}")
+            findings.refuse(batch.place(at, FLOW), f"{message} {how_to_choose(column, FLOW, amount)}")
         elif is_total:
             message = _("On part days this is taken as what was pumped, which their friction heads confirm.")
             findings.note(rows.table.place(None, column), message)

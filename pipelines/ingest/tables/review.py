@@ -31,10 +31,14 @@ def is_readable(table: Table, is_alone: bool, context: Context) -> bool:
             message = _("No reading is recognised among these columns, so the table is not read: %(names)s.")
             message %= {"names": listed([f"“{quoted(column.label)}”" for column in unknown])}
             say = findings.note if is_alone and table.grid.sheet.name else findings.refuse
-            say(top, f"{message} {how_to_choose(unknown[0], 'flow_m3_s', UNITS['m3/h'])}")
+            say(top, f"{message} {how_to_choose(unknown[0], 'MEANING', 'UNIT')}")
         return False
     if table.meaning("start") and table.meaning(*MEASURES) and not table.meaning("date"):
         findings.refuse(top, _("Readings need one date for each row, not a start and an end."))
+        return False
+    if table.meaning("month") and not table.meaning("date", "start"):
+        say = findings.note if table.grid.sheet.name else findings.refuse
+        say(top, _("The table has a row for each month, not for each day, so it is not read."))
         return False
     if not table.meaning("date", "start"):
         findings.refuse(top, _("The table has no column of dates."))
@@ -108,9 +112,19 @@ def _has_unit(rows: Rows, column: Column, is_filled: bool, context: Context) -> 
     else:
         message = _("The heading does not give the unit of %(meaning)s.")
     message %= {"unit": quoted(str(named)), "meaning": meaning.label}
-    hint = how_to_choose(column, column.meaning, fitting[0] if fitting else UNITS[meaning.own_unit])
+    hint = _how_to_give_unit(column, [] if named else fitting)
     context.findings.refuse(rows.table.place(rows.table.header[-1], column), f"{message} {hint}")
     return False
+
+
+def _how_to_give_unit(column: Column, fitting: list[Unit]) -> str:
+    """People paste the example, so it names a unit only where the figures leave a single one."""
+    if "dynamic" in column.heading.ideas:
+        fitting = [unit for unit in fitting if unit.dimension is Dimension.DYNAMIC]
+    if len(fitting) == 1:
+        return how_to_choose(column, column.meaning, fitting[0].code)
+    units = ", ".join(unit.code for unit in fitting or MEANINGS[column.meaning].units)
+    return f"{how_to_choose(column, column.meaning, 'UNIT')} {_('UNIT is one of: %s.') % units}"
 
 
 def _implied_unit(column: Column, fitting: list[Unit]) -> Unit | None:
@@ -148,5 +162,8 @@ def _keep_one(rows: Rows, group: list[Column], context: Context) -> None:
             other.meaning = IGNORE
         else:
             message = _("This column and “%(other)s” both give the %(meaning)s.") % names
-            context.findings.refuse(place, f"{message} {how_to_choose(other, IGNORE)}")
+            hint = how_to_choose(other, IGNORE)
+            if other.meaning == "date":
+                hint += " " + _("But if each dates its own table, put the tables one below the other.")
+            context.findings.refuse(place, f"{message} {hint}")
             other.is_rival = True

@@ -16,7 +16,7 @@ from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.grid import Kind, are_numbers
 from pipelines.ingest.tables.layout import Table
 from pipelines.ingest.words.codes import means_whole
-from pipelines.ingest.words.meanings import DENSITY, MEASURES, VISCOSITY
+from pipelines.ingest.words.meanings import DENSITY, FLOW, MEASURES, VISCOSITY
 
 TOTAL = re.compile(
     r"(итог\w*|всего|сумма|в среднем|средн\w+|ср\.|мин(имум)?|макс(имум)?|с начала|нарастающ\w+"
@@ -27,6 +27,8 @@ TOTAL = re.compile(
 KEYS = ("date", "start", "month", "year", "section", "line", "unit")
 TRUE_OF_EACH_CELL = {*KEYS, "end", "kind", "hours", "downtime", DENSITY, VISCOSITY}
 LEAST_SHARE_OF_DITTOS = 0.3
+DITTO = re.compile(r'[-–—]* ?(?:["»”〃]|//|\'\') ?[-–—]*|то же|ditto', re.IGNORECASE)
+SUM = re.compile(r"(итого?|всего|(grand |sub)?total)\b", re.IGNORECASE)
 
 
 @dataclass
@@ -75,7 +77,8 @@ def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     rows = Rows(table, body, grid.sheet.codes[body], grid.kinds[body])
     _spread_merges(rows)
     dated = table.meaning("date", "start")[0]
-    is_total = _totals(rows, dated, context)
+    _fill_ditto_marks(rows)
+    is_total = _totals(rows, dated, context) | _dated_totals(rows, context)
     is_total |= _unlabelled_totals(rows)
     is_remark = _remarks(rows, dated) & ~is_total
     rows.note(is_total, _("Totals are left out: rows %(rows)s."), context)
@@ -83,6 +86,7 @@ def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     rows = rows.only(~is_total & ~is_remark)
     _refuse_ragged(rows, context)
     _fill_dittos(rows)
+    _fill_codes_written_once(rows, dated, context)
     return rows, body[is_remark]
 
 
@@ -114,6 +118,18 @@ def _totals(rows: Rows, dated: Column, context: Context) -> Mask:
             column, lambda t: bool(TOTAL.match(t)) and not means_whole(t) and t not in codes, bool
         )
     return is_total
+
+
+def _dated_totals(rows: Rows, context: Context) -> Mask:
+    """A month's total may carry its last date. Where many rows say "total", they are the days' own."""
+    table, is_total = rows.table, np.zeros(len(rows), bool)
+    if table.meaning("unit") or not (measures := table.meaning(*MEASURES)):
+        return is_total
+    sections = context.equipment.sections
+    for column in table.columns[: measures[0].index]:
+        if column.meaning in ("", "section"):
+            is_total |= rows.each(column, lambda t: bool(SUM.match(t)) and not sections.find(t), bool)
+    return is_total & (is_total.sum() < len(rows) / 2)
 
 
 def _unlabelled_totals(rows: Rows) -> Mask:
@@ -178,6 +194,36 @@ def _refuse_ragged(rows: Rows, context: Context) -> None:
     )
 
 
+def _copy_from_above(rows: Rows, column: Column, is_blank: Mask, repeats: Mask) -> None:
+    above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(rows))))
+    for cells in (rows.codes, rows.kinds):
+        cells[repeats, column.index] = cells[above[repeats], column.index]
+
+
+def _fill_ditto_marks(rows: Rows) -> None:
+    for column in rows.table.meaning(*KEYS, "kind"):
+        if (is_mark := rows.each(column, lambda text: bool(DITTO.fullmatch(text)), bool)).any():
+            _copy_from_above(rows, column, is_mark, is_mark)
+
+
+def _fill_codes_written_once(rows: Rows, dated: Column, context: Context) -> None:
+    """A code may head a run of days. A blank pump unit also means the section's total, so that is asked."""
+    days = rows.codes[:, dated.index]
+    for column in rows.table.meaning("line" if rows.table.meaning(FLOW) else "unit"):
+        is_blank = rows.kinds[:, column.index] == Kind.EMPTY
+        heads_a_run = np.append(is_blank[1:] & (days[1:] != days[:-1]), False)
+        if len(rows) < 3 or is_blank[0] or not heads_a_run[~is_blank].all():
+            continue
+        if column.meaning == "line":
+            _copy_from_above(rows, column, is_blank, is_blank)
+        elif column.label != "unit":
+            message = _(
+                "The empty cells may repeat the pump unit above them, or mean the section's total. "
+                "Write the pump unit, or “Total”, in each row."
+            )
+            context.findings.refuse(rows.table.place(rows.indexes[1], column), message)
+
+
 def _fill_dittos(rows: Rows) -> None:
     """Where a date or a section is written once for several rows, the blanks below repeat it."""
     parts = rows.table.meaning("line", "unit")
@@ -185,7 +231,5 @@ def _fill_dittos(rows: Rows) -> None:
     for column in rows.table.meaning("date", "month", "year", "section"):
         is_blank = rows.kinds[:, column.index] == Kind.EMPTY
         if len(rows) and is_blank.mean() >= LEAST_SHARE_OF_DITTOS:
-            above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(rows))))
             repeats = is_blank & has_part if column.meaning == "date" else is_blank
-            for cells in (rows.codes, rows.kinds):
-                cells[repeats, column.index] = cells[above[repeats], column.index]
+            _copy_from_above(rows, column, is_blank, repeats)

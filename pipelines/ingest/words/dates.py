@@ -37,7 +37,7 @@ DECORATION = re.compile(
 TIME = re.compile(
     r"(?:t|,? +)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$"
 )
-NUMBERS = re.compile(r"(\d{1,4}) ?([-./ ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
+NUMBERS = re.compile(r"(\d{1,4}) ?([-.,/ ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
 WITH_MONTH_NAME = re.compile(r"(\d{1,4})?[-./ ]*([^\W\d]{3,9})[-./ ]*(\d{1,4})?(?:[-./, ]+(\d{4}|\d\d))?")
 DAY_AND_MONTH = re.compile(r"(\d\d?)\.(\d\d)\.?", re.ASCII)
 WHOLE_DATE = re.compile(
@@ -100,7 +100,7 @@ def _from_text(text: str) -> TypedDate | None:
         has_time, text = bool(hour or int(clock[2]) or int(clock[3] or 0)), text[: clock.start()]
     if found := NUMBERS.fullmatch(text):
         readings = _numeric_readings(found[1], found[3], found[4])
-        return TypedDate(readings, has_time, found[2] == ".") if readings else None
+        return TypedDate(readings, has_time, found[2] in ".,") if readings else None
     found = WITH_MONTH_NAME.fullmatch(text)
     if not found or not (month := month_named(found[2])):
         return None

@@ -1,7 +1,6 @@
 """Reads the heading of one column, which may be spread over several rows."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -10,11 +9,11 @@ from pipelines.ingest.words.codes import Equipment, as_number, means_whole
 from pipelines.ingest.words.dates import period_in
 from pipelines.ingest.words.meanings import DENSITY, ENERGY, FLOW, MEANINGS, VISCOSITY
 from pipelines.ingest.words.spelling import BREAK, tokens, words
-from pipelines.ingest.words.units import POWER_OF_TEN, Dimension, Unit, unit_named, unit_spelled
+from pipelines.ingest.words.unit_spans import spans, units_among, without_power
+from pipelines.ingest.words.units import UNITS, Dimension, Unit, unit_named, unit_spelled
 from pipelines.ingest.words.vocabulary import FILLER, OTHER_SUBJECT, idea_of, ideas_of_symbol, meanings_of
 
 LONGEST_HEADING = 200
-MOST_WORDS_IN_A_UNIT = 7
 TOLD_BY_UNIT = {
     **dict.fromkeys((Dimension.DENSITY, Dimension.API_GRAVITY), DENSITY),
     **dict.fromkeys((Dimension.KINEMATIC, Dimension.DYNAMIC), VISCOSITY),
@@ -28,6 +27,8 @@ LINE_IN_TEXT = re.compile(
     re.IGNORECASE,
 )
 AT_TEMPERATURE = re.compile(r"(?:при|at|@) ?(?:t ?= ?)?\d\d ?[°º˚]? ?[CСF]?(?!\w)", re.IGNORECASE)
+HOURLY = re.compile(r"\b(средне)?часов(ой|ая|ое|ые)\b|\bhourly\b", re.IGNORECASE)
+OF_A_DAY = (Dimension.VOLUME, Dimension.MASS, Dimension.ENERGY, Dimension.TURNOVER)
 CORNER = re.compile(r"(наименование )?(параметр|показател|parameter)\w*", re.IGNORECASE)
 SAYS_NOTHING = re.compile(rf"[-–—]+|ед\.? ?изм\w*\.?|единиц\w+ измерения|{CORNER.pattern}", re.IGNORECASE)
 
@@ -68,7 +69,7 @@ class HeadingReader:
         wording = [rest for cell in cells if (rest := self._without_codes(cell, named, len(cells) > 1))]
         for top in range(len(wording)):
             if heading := self._understood(wording[top:], may_be_bare_unit=top == 0):
-                return _with_codes(heading, named)
+                return _with_codes(_by_the_hour(heading, cells), named)
             if any(map(OTHER_SUBJECT.fullmatch, words(wording[top]))):
                 return Heading()
             if top + 1 < len(wording) and looks_like_code(wording[top]):
@@ -102,7 +103,7 @@ class HeadingReader:
 
     def _understood(self, cells: list[str], may_be_bare_unit: bool) -> Heading | None:
         text, at_temperature = AT_TEMPERATURE.subn(",", ",".join(cells))
-        text, power = _without_power(text)
+        text, power = without_power(text)
         parts = tokens(text)
         heading = _parse(parts, power, may_be_bare_unit)
         for rest, named in () if heading else self._with_a_code_cut_out(parts):
@@ -115,7 +116,7 @@ class HeadingReader:
         return heading and replace(heading, is_at_reference_temperature=bool(at_temperature))
 
     def _with_a_code_cut_out(self, parts: list[str]) -> Iterator[tuple[list[str], dict[str, str]]]:
-        for start, end in _spans(parts):
+        for start, end in spans(parts):
             text, rest = " ".join(parts[start:end]), [*parts[:start], BREAK, *parts[end:]]
             if code := self._part(text):
                 yield rest, {"part": text if code.isdigit() else code}  # "L 1" is a line, never a pump unit
@@ -123,6 +124,14 @@ class HeadingReader:
                 yield rest, {"part": ALL_LINES}
             elif section := self.equipment.sections.find(text):
                 yield rest, {"section": section}
+
+
+def _by_the_hour(heading: Heading, cells: list[str]) -> Heading:
+    """An hourly amount is a rate, and never the day's total."""
+    if heading.unit and heading.unit.dimension in OF_A_DAY and any(map(HOURLY.search, cells)):
+        rate = UNITS.get(f"{heading.unit.code}/h")
+        return replace(heading, unit=rate, unknown_unit="" if rate else f"{heading.unit.code}/h")
+    return heading
 
 
 def _with_codes(heading: Heading, named: dict[str, str]) -> Heading:
@@ -133,24 +142,13 @@ def _with_codes(heading: Heading, named: dict[str, str]) -> Heading:
     return replace(heading, section=section, line=named.get("line", ""), part=part)
 
 
-def _spans(parts: list[str]) -> list[tuple[int, int]]:
-    """Runs of words with no break inside: the longest first, and then the last."""
-    return [
-        (start, start + length)
-        for length in range(min(len(parts), MOST_WORDS_IN_A_UNIT), 0, -1)
-        for start in range(len(parts) - length, -1, -1)
-        if BREAK not in parts[start : start + length]
-    ]
-
-
 def _parse(parts: list[str], power: int, may_be_bare_unit: bool) -> Heading | None:
     misfit = None
-    for start, end in _spans(parts):
-        if unit := unit_spelled("".join(parts[start:end]).lower(), power):
-            heading = _named(parts[:start] + parts[end:], unit, may_be_bare_unit)
-            if heading and unit.dimension in MEANINGS[heading.meaning].dimensions:
-                return heading
-            misfit = misfit or heading
+    for unit, rest in units_among(parts, power):
+        heading = _named(rest, unit, may_be_bare_unit)
+        if heading and unit.dimension in MEANINGS[heading.meaning].dimensions:
+            return heading
+        misfit = misfit or heading
     return (None if power else _named(parts, None, False)) or misfit
 
 
@@ -216,21 +214,6 @@ def _needs_no_unit_to_tell(meaning: str, ideas: set[str]) -> bool:
     return True
 
 
-def unit_in(cells: list[str], meaning: str) -> Unit | None:
-    """The unit in a heading that was not understood, once the user has said what it means."""
-    text, power = _without_power(",".join(cells))
-    parts = tokens(text)
-    units = (unit_spelled("".join(parts[start:end]).lower(), power) for start, end in _spans(parts))
-    return next((unit for unit in units if unit in MEANINGS[meaning].units), None)
-
-
-def _without_power(text: str) -> tuple[str, int]:
-    if not (found := POWER_OF_TEN.search(text)):
-        return text, 0
-    power = int(unicodedata.normalize("NFKC", found[found.lastindex or 0]))
-    return f"{text[: found.start()]},{text[found.end() :]}", power
-
-
 def looks_like_code(text: str) -> bool:
     parts = words(text)
     is_numbered = any(as_number(part).isdigit() for part in parts)
@@ -254,7 +237,7 @@ def _with_an_unknown_code(cells: list[str]) -> Heading | None:
 def _with_unknown_unit(cells: list[str]) -> Heading:
     """ "Flow, furlongs" is a flow whose unit must be asked for."""
     found = re.fullmatch(r"(.+?)\s*[,(\[]\s*([^,(\[]+?)[)\]]?", ",".join(cells[-2:]))
-    if found and not any(map(OTHER_SUBJECT.fullmatch, words(found[2]))):
+    if found and not unit_named(found[2]) and not any(map(OTHER_SUBJECT.fullmatch, words(found[2]))):
         heading = _parse(tokens(found[1]), 0, False)
         if heading and not heading.unit:
             return (

@@ -14,6 +14,7 @@ MISSING = re.compile(
     re.IGNORECASE,
 )
 NUMERAL = re.compile(r"([-+]?) ?([\d.,' ]*\d[.,]?)(?:[eEеЕ]([-+]?\d{1,3}))?", re.ASCII)
+TIMES_TEN = re.compile(r" ?[·*×xх∙⋅] ?10(?:\^\(?([-−–+]?\d\d?)\)?|([⁻⁺]?[⁰¹²³⁴-⁹]{1,2}))$")
 GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+") for mark in ",."}
 SAME_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 CLOCK = re.compile(r"(\d{1,2})(?::([0-5]\d)(?::([0-5]\d))?| ?(?:ч|h)\.? ?([0-5]?\d) ?(?:мин|м|min|m)\.?)")
@@ -35,6 +36,8 @@ def numeral(cell: Cell) -> Numeral | None:
         return Numeral(cell, cell) if math.isfinite(cell) else None
     if not isinstance(cell, str):
         return None
+    if power := TIMES_TEN.search(cell):
+        cell = f"{cell[: power.start()]}e{unicodedata.normalize('NFKC', power[1] or power[2])}"
     if not cell.isascii():
         if re.search("[²³¹⁰-⁹]", cell):
             return None  # A footnote mark would become a digit.

@@ -63,7 +63,7 @@ PERIODS = {
     "24h": ("24ч", 86400, "24h 24ч"),
 }
 CUBIC_METRE = "m3 cum cbm cubicmetres cubicmeters м3 кубм мкуб"
-TONNE = "t tonne tonnes ton tons т тн тонн тонны"
+TONNE = "t tonne tonnes ton tons metricton metrictons т тн тонн тонны"
 BARREL = "bbl bbls barrel barrels барр баррелей баррели"
 
 
@@ -100,17 +100,19 @@ def _add_amount(code: str, russian: str, size: float, spellings: str, periods: s
 
 _add_amount("m3", "м³", 1, CUBIC_METRE, "s min h 24h d", False)
 _add_amount("thousand m3", "тыс. м³", 1000, _joined(THOUSAND, CUBIC_METRE), "h 24h d", False)
-_add_amount("l", "л", 0.001, "l litres liters л", "s min", False)
-_add_amount("bbl", "барр.", BARREL_M3, BARREL, "min h 24h d", False)
+_add_amount("l", "л", 0.001, "l litres liters л", "s min h", False)
+_add_amount("bbl", "барр.", BARREL_M3, BARREL, "min h 24h d s", False)  # last, so "bbls" is a plural
 _add_amount("kbbl", "тыс. барр.", 1000 * BARREL_M3, _joined(f"{THOUSAND} k", BARREL), "h 24h d", False)
+_add_amount("million bbl", "млн барр.", 1e6 * BARREL_M3, _joined(f"{MILLION} mm", BARREL), "24h d", False)
 _add_amount("gal", "гал", BARREL_M3 / 42, "gal usgal", "min", False)
 _add_amount("ft3", "фут³", FOOT_M**3, "ft3 cuft", "s", False)
 _add_amount("t", "т", 1000, TONNE, "s min h 24h d", True)
-_add_amount("kt", "тыс. т", 1e6, "kt кт " + _joined(THOUSAND, TONNE), "h 24h d", True)
-_add_amount("kg", "кг", 1, "kg кг", "s min h", True)
+_add_amount("kt", "тыс. т", 1e6, "kt кт тт " + _joined(THOUSAND, TONNE), "h 24h d", True)
+_add_amount("kg", "кг", 1, "kg кг", "s min h 24h d", True)
 for _spelling, _code in {
     **dict.fromkeys(("bpd", "bopd", "bd"), "bbl/d"),
     **dict.fromkeys(("kbpd", "kbd", "kbopd"), "kbbl/d"),
+    **{"cmh": "m3/h", "тм3сут": "thousand m3/d"},
     **{"bph": "bbl/h", "gpm": "gal/min", "cfs": "ft3/s", "tph": "t/h", "tpd": "t/d"},
 }.items():
     _BY_SPELLING[_spelling] = UNITS[_code]
@@ -147,7 +149,7 @@ _add(
     "тыс. кВт·ч",
     Dimension.ENERGY,
     1e3,
-    _daily(_joined(f"{THOUSAND} 000 x1000", _KWH)) + " kwhx1000 kwh1000",
+    _daily(_joined(f"{THOUSAND} т k 000 x1000", _KWH)) + " kwhx1000 kwh1000",
 )
 _add("GWh", "млн кВт·ч", Dimension.ENERGY, 1e6, _daily(f"gwh гвтч {_joined(MILLION, _KWH)}"))
 

@@ -51,7 +51,8 @@ _WORDS = {
     "turnover": r"turnover|грузооборот",
     "energy": r"energy|electricity|electric(al)?|(электро)?энерги[яи]|эл|ээ|эн"
     r"|элэнерги[яи]|электропотребление",
-    "use": r"consum(ption|ed)|used?|usage|потреблени[ея]|потреблено|затраты",
+    "use": r"consum(ption|ed)|used?|usage|потреблени[ея]|потреблено",
+    "expense": r"затраты",
     "power": r"power",
     "cleaning": r"cleaning|pig(ging)?|очистк[аи]|оу|пропуска?",
     "kind": r"kind|type|вид|тип",
@@ -63,6 +64,7 @@ _WORDS = {
         r"the|of|at|in|on|per|for|by|along|due|oil|crude|rate|daily|mean|average|avg|actual|measured|gauge|"
         r"code|name|id|no|number|nr|value|reading|active|freight|cargo|hydraulic|dd|mm|yy|yyyy|"
         r"report(ing)?|production|log|calendar|отчетн\w+|календарн\w+|колво|количество|"
+        r"hourly|часов(ой|ая|ое|ые)|сикн|"
         r"на|по|в|за|и|нефт[ьи]|суточн\w+|среднесуточн\w+|средн\w+|ср|факт\w*|избыточное|изб|код|номер|"
         r"наименование|название|значение|активн\w+|гидравлические|коэффициент|дд|мм|гг|гггг"
     ),
@@ -123,7 +125,7 @@ RULES = [
     *_rules("downtime", "downtime", f"time hours unit {_WHERE}"),
     *_rules("hours", "hours, work, time pumped, time", f"time work pumped unit {_WHERE}"),
     *_rules("hours", "date hours", "work"),  # "число" is a day of the month, and also "the number of"
-    *_rules(ENERGY, "energy, use, flow", f"flow use power total unit pumped {_WHERE}"),
+    *_rules(ENERGY, "energy, use, expense, flow", f"flow use expense power total unit pumped {_WHERE}"),
     *_rules(FLOW, "flow, pumped", f"pumped total {_WHERE}"),
     *_rules(DENSITY, "density", f"pumped {_WHERE}"),
     *_rules(VISCOSITY, "viscosity", f"kinematic dynamic pumped {_WHERE}"),
@@ -141,7 +143,7 @@ RULES = [
     *_rules("turnover_kt_km", "turnover", f"total {_WHERE}"),
     *_rules("head_m", "head", "unit differential"),
     *_rules("kind", "kind", "cleaning"),
-    *_rules("cost", "cost", "cleaning"),
+    *_rules("cost", "cost, expense", "cleaning"),
     *_rules("source", "source"),
     *_rules("planned", "planned"),
     *_rules("note", "note"),
