@@ -3,12 +3,14 @@
 from contextlib import AbstractContextManager
 from typing import Any
 
+from django.db.models import QuerySet, Subquery
 from django_filters import rest_framework as filters
 from rest_framework import mixins, viewsets
 from rest_framework.request import Request
 from rest_framework.serializers import BaseSerializer
 
 from pipelines.models.history import Channel
+from pipelines.models.plant import Section
 from pipelines.writes.history import Changes, change_set
 from pipelines.writes.records import delete_record, save_record
 
@@ -16,9 +18,16 @@ from pipelines.writes.records import delete_record, save_record
 ID_PATTERN = "[0-9]{1,18}"
 
 
+def of_section(rows: QuerySet[Any], _name: str, code: str) -> QuerySet[Any]:
+    """Given a join instead, PostgreSQL may read all the earlier sections' rows to find a page of these."""
+    return rows.filter(section=Subquery(Section.objects.filter(code=code).values("pk")))
+
+
 def filter_by(*codes: str, day: str | None = None, **others: filters.Filter) -> type[filters.FilterSet]:
     """Filters by the codes of linked rows, and by `from` and `to` on a date field."""
     declared = {name: filters.CharFilter(f"{name}__code", help_text=f"The {name}'s code.") for name in codes}
+    if "section" in codes:
+        declared["section"].method = of_section
     if day:
         declared["from"] = filters.DateFilter(day, "gte", help_text=f"The earliest `{day}`.")
         declared["to"] = filters.DateFilter(day, "lte", help_text=f"The latest `{day}`.")
