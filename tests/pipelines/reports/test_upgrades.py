@@ -8,7 +8,7 @@ import gzip
 import io
 import json
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from unittest import mock
 
@@ -79,10 +79,10 @@ def test_a_changed_method_is_told_from_tampering(old):
         assert not any(INTACT in fault for fault in verify(Report.objects.get(pk=old.pk)))
 
 
-def test_a_change_of_code_is_seen_under_the_same_version_number(old):
+def test_a_change_of_code_is_seen_under_the_same_version_number():
     load_published()
     recompute()
-    report = issued(Period.around(old.first_day, "year"), "norms")
+    report = issued(Period.around(date(2005, 5, 1), "month"), "norms")
     with mock.patch.object(verifying, "thaw", thawed_otherwise):
         assert verify(report)[0].startswith("tables.")
         with mock.patch.object(verifying, "code_sha256", return_value="other"):
