@@ -17,7 +17,7 @@ DismissalSerializer = serializer_for(Dismissal)
 
 
 class CleaningSerializer(RowSerializer):
-    source = serializers.SerializerMethodField()
+    source = serializers.SerializerMethodField()  # type: ignore[assignment]
 
     class Meta:
         model = Cleaning
@@ -28,7 +28,7 @@ class CleaningSerializer(RowSerializer):
 
 
 class DetectedCleaningSerializer(RowSerializer):
-    source = serializers.SerializerMethodField()
+    source = serializers.SerializerMethodField()  # type: ignore[assignment]
 
     class Meta:
         model = DetectedCleaning
