@@ -1,7 +1,9 @@
 """The Celery app: `celery -A config worker` and `celery -A config beat`."""
 
+import gc
 import os
 from datetime import UTC, datetime
+from importlib import import_module
 
 import django
 from celery import Celery, signals
@@ -9,6 +11,7 @@ from django.apps import apps
 from django.conf import settings
 
 from pipelines.background.registry import all_jobs
+from pipelines.discovery import modules_of
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -49,6 +52,14 @@ for _job in all_jobs().values():
 @signals.setup_logging.connect
 def keep_our_logging(**_details: object) -> None:
     """Celery sets up logging of its own unless this signal has a receiver."""
+
+
+@signals.worker_init.connect
+def load_before_forking(**_details: object) -> None:
+    """The worker's processes then share these modules, and the first reading does not wait for them."""
+    modules_of("pipelines.recompute.stages")
+    import_module("statsmodels.regression.linear_model")
+    gc.freeze()
 
 
 @signals.beat_init.connect
