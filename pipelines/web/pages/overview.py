@@ -50,7 +50,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "soon_count": sum(
             not {Status.SOON, Status.AT_THRESHOLD}.isdisjoint(each.statuses) for each in standings
         ),
-        "alerts": active.select_related("section", "unit")[:ALERTS_SHOWN],
+        "alerts": active.select_related("section", "unit", "cleaning")[:ALERTS_SHOWN],
         "alert_count": sum(map(len, kinds.values())),
         "year": today.year,
         "saved_kwh": sum(valued_kwh) if valued_kwh else None,

@@ -36,7 +36,7 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
     line = next((each for each in section.lines.all() if each.code == wanted), None)
     if wanted and not line:
         raise Http404
-    alerts = list(section.alerts.filter(state__in=ACTIVE_STATES).select_related("unit"))
+    alerts = list(section.alerts.filter(state__in=ACTIVE_STATES).select_related("unit", "cleaning"))
     standing = Standing(section, [alert.kind for alert in alerts])
     figures = standing.figures.get("lines", {}).get(line.code, {}) if line else standing.figures
     days, suspects = read_days(section, line), suspects_of(section, line)

@@ -6,12 +6,21 @@ from django.contrib.auth import views as auth_views
 from django.contrib.auth.forms import AuthenticationForm
 from django.http import HttpResponse
 from django.urls import path
+from django.utils.translation import gettext_lazy as _
 
 from pipelines import first_run
 from pipelines.web.accounts import speak_own_language
 
 
+class SignInForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The username or password is wrong. Check the keyboard layout and Caps Lock."),
+    }
+
+
 class SignIn(auth_views.LoginView):
+    form_class = SignInForm
     template_name = "pipelines/accounts/sign_in.html"
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

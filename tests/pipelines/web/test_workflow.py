@@ -56,6 +56,19 @@ def test_a_plan_for_an_alert_takes_the_line_that_it_names(engineer, druzhba):
     assert (alert.state, alert.cleaning.planned, alert.cleaning.line.code) == ("planned", True, "2")
 
 
+def test_an_alerts_state_follows_its_cleaning_on_every_page(engineer, druzhba):
+    url = f"/alerts/{raise_alert(druzhba).pk}/"
+
+    def shown_everywhere(state):
+        return all(state in engineer.get(page).text for page in ("/", "/sections/D1/", "/alerts/", url))
+
+    fill(engineer, f"{url}plan/")
+    assert shown_everywhere("Cleaning planned")
+    for step, state in (("start", "Being cleaned"), ("finish", "Cleaning finished")):
+        fill(engineer, f"/cleanings/{Cleaning.objects.get().pk}/{step}/")
+        assert shown_everywhere(state)
+
+
 def test_a_cleaning_is_planned_started_finished_corrected_and_cancelled(engineer):
     today = timezone.localdate()
     fill(engineer, "/cleanings/plan/", start=today + timedelta(9), kind="prediagnostic")
