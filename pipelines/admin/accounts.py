@@ -1,22 +1,33 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from pipelines import tokens
 from pipelines.admin.base import BaseAdmin
 from pipelines.models.accounts import Profile, Token
-from pipelines.roles import Role
+from pipelines.roles import ROLE_NAMES, Role
 
 
 class ProfileInline(admin.StackedInline):
     model = Profile
     filter_horizontal = ["sections"]
     can_delete = False
+
+
+def role_name(group: Group) -> str:
+    return next((str(name) for role, name in ROLE_NAMES.items() if role == group.name), group.name)
+
+
+class RolesField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return role_name(obj)
 
 
 admin.site.unregister(User)
@@ -33,7 +44,13 @@ class AccountAdmin(UserAdmin):
 
     @admin.display(description=_("roles"))
     def roles(self, user: User) -> str:
-        return ", ".join(group.name for group in user.groups.all())
+        return ", ".join(map(role_name, user.groups.all()))
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name == "groups":
+            label, widget = capfirst(_("roles")), forms.CheckboxSelectMultiple
+            return db_field.formfield(form_class=RolesField, label=label, help_text="", widget=widget)
+        return super().formfield_for_manytomany(db_field, request, **options)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         """An engineer sets up equipment here, so that role opens the admin."""

@@ -1,8 +1,9 @@
 """The admin and the API's own page, which are drawn by libraries but under our Content-Security-Policy."""
 
+from django.contrib.auth.models import User
 from playwright.sync_api import expect
 
-from tests.support import load_published, make_user
+from tests.support import PASSWORD, load_published, make_user
 
 
 def test_a_request_can_be_tried_from_the_api_page(visitor):
@@ -31,4 +32,18 @@ def test_set_up_opens_on_the_equipment_and_leads_to_a_section(visitor):
     page.get_by_role("link", name="Sections", exact=True).click()
     page.get_by_role("link", name="D1", exact=True).click()
     expect(page.locator("#id_length_km")).to_have_value("130.0")
+    assert not visitor.errors
+
+
+def test_an_administrator_adds_a_colleague_by_the_roles_russian_name(visitor):
+    visitor.sign_in(User.objects.create_superuser("chief"))
+    visitor.speak("ru")
+    page = visitor.page
+    page.goto("/admin/auth/user/add/")
+    for name, text in {"username": "night-shift", "password1": PASSWORD, "password2": PASSWORD}.items():
+        page.fill(f"[name={name}]", text)
+    page.get_by_label("Оператор", exact=True).check()
+    with page.expect_navigation():
+        page.click("[name=_save]")
+    assert User.objects.get(username="night-shift").groups.get().name == "operator"
     assert not visitor.errors

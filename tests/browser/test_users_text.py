@@ -4,6 +4,7 @@ import re
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect
 
 from analytics.simulator import Additive, Flaws, Pigging
 from pipelines.models.alerts import Alert, AlertEvent
@@ -71,3 +72,12 @@ def test_awkward_names_break_no_page_and_no_link(engineer):
     assert not too_wide
     assert len(seen) > 30
     assert TEXT in engineer.open("/").inner_text(".sections")
+
+
+def test_the_russian_menu_keeps_to_one_row_on_a_laptop_beside_a_long_username(visitor):
+    visitor.sign_in(make_user("engineer", username="старший.диспетчер.ночной.смены"))
+    visitor.speak("ru")
+    visitor.page.set_viewport_size({"width": 1280, "height": 720})
+    links = visitor.open("/").locator(".menu nav a")
+    expect(links.last).to_have_text("Настройка")
+    assert links.last.bounding_box()["y"] == links.first.bounding_box()["y"]
