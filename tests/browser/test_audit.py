@@ -50,7 +50,7 @@ def test_the_pages_fit_a_phone_in_russian(engineer):
     engineer.use_phone()
     pages = {
         reverse("section-pumps", args=["POOR"]): "Снижение КПД, %",
-        reverse("section-lineups", args=["POOR"]): "Мощность и расход, кВт",
+        reverse("section-lineups", args=["POOR"]): "Зависимость мощности от расхода, кВт",
         reverse("section-breakdown", args=["POOR"]): "Что можно сократить, по месяцам, %",
         reverse("potential"): "Номограмма эластичности участка",
         reverse("calculator-ideal"): "Минимальная работа и диаметр",

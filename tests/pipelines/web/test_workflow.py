@@ -57,6 +57,7 @@ def test_a_plan_for_an_alert_takes_the_line_that_it_names(engineer, druzhba):
 
 
 def test_an_alerts_state_follows_its_cleaning_on_every_page(engineer, druzhba):
+    recompute_now()
     url = f"/alerts/{raise_alert(druzhba).pk}/"
 
     def shown_everywhere(state):
@@ -194,6 +195,7 @@ def test_a_ministry_reader_sees_none_of_it(druzhba, sign_in):
 
 
 def test_names_and_notes_stay_text_on_every_page(engineer, druzhba):
+    recompute_now()
     Section.objects.update(name=MARKUP, code="Д 1?&#%")
     druzhba.refresh_from_db()
     druzhba.lines.filter(code="1").update(code=MARKUP)
