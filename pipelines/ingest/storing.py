@@ -86,7 +86,7 @@ class Writer:
             if not (table is LINES and self._lacks_columns(rows, frame, plan)):
                 notices = (notice for notice in plan.notices if notice.row is not None)
                 self.findings.notices |= dict.fromkeys(rows.located(notices))
-            if self.replace:
+            if self.replace or not plan.problems:  # Filling an empty value needs no `replace`.
                 self.outcome.replacements += rows.located(_replacements(plan))
             self._count(subject, plan.counts, frame["date"], frame["section"])
 

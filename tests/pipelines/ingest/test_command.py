@@ -80,6 +80,11 @@ def test_a_differing_value_needs_replace_and_leaves_other_columns_alone(druzhba)
     assert ("2005-05-15", 1.952, 658) in lines("date", "flow_m3_s", "friction_head_m")
 
 
+def test_a_value_that_fills_a_gap_is_previewed_without_replace(druzhba):
+    file = csv("Дата;Нитка;Попутная сдача, т\n15.05.2005;2;500")
+    assert [one.message for one in attempt(file, section="D1", dry_run=True).replacements] == ["– → 500"]
+
+
 def test_two_files_that_disagree_are_refused_even_with_replace(plant):
     files = [csv(f"{TIDY}\n2005-05-13,D1,1,{flow},860,12.9,771", f"{flow}.csv") for flow in (1.2, 1.3)]
     assert "Rows 2 (1.2.csv) and 2 (1.3.csv)" in refusal(*files, replace=True)
