@@ -17,7 +17,9 @@ from pipelines.ingest.limits import MB
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 OTHER_SIGNATURES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"SQLite")
-TOML = re.compile(r"^\s*(?:\[\[?\s*(?:sections|pump_types)\b|(?:sections|pump_types)\s*=\s*\[)", re.MULTILINE)
+TOML = re.compile(
+    r"^[^\S\n]*(?:\[\[?\s*(?:sections|pump_types)\b|(?:sections|pump_types)\s*=\s*\[)", re.MULTILINE
+)
 JSON = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
 MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta|head|body)", re.IGNORECASE)
 CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19]")

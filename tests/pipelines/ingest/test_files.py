@@ -131,3 +131,8 @@ def test_each_limit_refuses_by_name(plant):
     inflated = rezipped(xlsx({"Log": ROWS}), lambda xml: xml + b" " * 2 * MB)
     assert "unpacks to more than the limit of 1 MB" in refusal_within(inflated, unpacked_bytes=MB)
     assert not energy()
+
+
+def test_a_text_padded_with_bare_line_ends_reads_as_without_them(plant):
+    load(csv("date,section,energy_kwh\n2005-05-13,D1,558445" + "\n" * 100_000))
+    assert energy() == {(13, ""): 558_445}
