@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from analytics.episodes import AlertKind
 from pipelines.models.base import one_of, unique_with_empty
 from pipelines.models.cleanings import Cleaning
-from pipelines.models.plant import Section
+from pipelines.models.plant import Section, optional_section
 from pipelines.models.pumps import PumpUnit
 from pipelines.roles import Role
 
@@ -104,15 +104,7 @@ class Subscription(models.Model):
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.CASCADE, related_name="subscriptions", verbose_name=_("account")
     )
-    section = models.ForeignKey(
-        Section,
-        models.CASCADE,
-        null=True,
-        blank=True,
-        related_name="+",
-        verbose_name=_("section"),
-        help_text=_("Empty: all sections."),
-    )
+    section = optional_section(_("Empty: all sections."), related_name="+")
     kind = models.CharField(
         _("kind"), max_length=20, choices=ALERT_KINDS, blank=True, help_text=_("Empty: all kinds.")
     )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from pipelines.models.alerts import ALERT_KINDS, Alert
 from pipelines.models.base import one_of
-from pipelines.models.plant import Section
+from pipelines.models.plant import optional_section
 from pipelines.roles import Role
 
 
@@ -34,15 +34,7 @@ class Destination(models.Model):
     )
     secret = models.CharField(_("secret"), max_length=200, blank=True)
     language = models.CharField(_("language"), max_length=5, choices=settings.LANGUAGES, blank=True)
-    section = models.ForeignKey(
-        Section,
-        models.CASCADE,
-        null=True,
-        blank=True,
-        related_name="+",
-        verbose_name=_("section"),
-        help_text=_("Empty: all sections."),
-    )
+    section = optional_section(_("Empty: all sections."), related_name="+")
     kind = models.CharField(
         _("kind"), max_length=20, choices=ALERT_KINDS, blank=True, help_text=_("Empty: all kinds.")
     )

@@ -129,6 +129,19 @@ class Section(Input):
         return [self.pk]
 
 
+def optional_section(empty_means: Any, **options: Any) -> "models.ForeignKey[Section | None, Section | None]":
+    """A link that narrows a general rule to one section."""
+    return models.ForeignKey(
+        Section,
+        models.CASCADE,
+        null=True,
+        blank=True,
+        verbose_name=_("section"),
+        help_text=empty_means,
+        **options,
+    )
+
+
 class Line(Input):
     fixed_links = ("section",)
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.models.base import EARLIEST_DATE, LATEST_DATE, Input, one_of, unique_with_empty, within
-from pipelines.models.plant import Section
+from pipelines.models.plant import Section, optional_section
 
 
 class RateKind(models.TextChoices):
@@ -15,14 +15,7 @@ class RateKind(models.TextChoices):
 
 class Rate(Input):
     kind = models.CharField(_("kind"), max_length=10, choices=RateKind)
-    section = models.ForeignKey(
-        Section,
-        models.CASCADE,
-        null=True,
-        blank=True,
-        verbose_name=_("section"),
-        help_text=_("Empty: every section that has no rate of its own."),
-    )
+    section = optional_section(_("Empty: every section that has no rate of its own."))
     valid_from = models.DateField(_("valid from"))
     value = models.FloatField(_("value"))
 

@@ -13,7 +13,7 @@ from pipelines.models.base import (
     unique_with_empty,
     within,
 )
-from pipelines.models.plant import Section
+from pipelines.models.plant import optional_section
 from pipelines.roles import Role
 
 
@@ -82,15 +82,7 @@ class Signatory(ReportInput):
 class ApprovedNorm(ReportInput):
     """Where two cover a day, a section's own holds over the general one, and then the later start."""
 
-    section = models.ForeignKey(
-        Section,
-        models.CASCADE,
-        null=True,
-        blank=True,
-        related_name="+",
-        verbose_name=_("section"),
-        help_text=_("Empty: every section that has no norm of its own."),
-    )
+    section = optional_section(_("Empty: every section that has no norm of its own."), related_name="+")
     start = models.DateField(_("valid from"))
     end = models.DateField(_("valid through"), null=True, blank=True)
     kwh_per_kt_km = models.FloatField(_("norm, kWh per thousand t·km"))
