@@ -17,10 +17,10 @@ def cleaning_rows(selection: Selection) -> Iterator[Row]:
         detected = selection.narrow(DetectedCleaning.objects.filter(section=section), "start")
         rows = [
             *(
-                (*where, kind, "logged", cost)
-                for *where, kind, cost in logged.values_list(*span, "kind", "cost")
+                (*where, kind, "logged", cost, note)
+                for *where, kind, cost, note in logged.values_list(*span, "kind", "cost", "note")
             ),
-            *((*where, None, "detected", None) for where in detected.values_list(*span)),
+            *((*where, None, "detected", None, None) for where in detected.values_list(*span)),
         ]
         yield from sorted(rows, key=lambda row: (row[2], row[1] or ""))
 
@@ -28,5 +28,5 @@ def cleaning_rows(selection: Selection) -> Iterator[Row]:
 TABLES = [
     model_table("lines", LineReading, ["date", "section", "line", *LINE_VALUES], order=("date", "line_id")),
     model_table("energy", EnergyReading, ["date", "section", "unit", *ENERGY_VALUES]),
-    Table("cleanings", ["section", "line", "start", "end", "kind", "source", "cost"], cleaning_rows),
+    Table("cleanings", ["section", "line", "start", "end", "kind", "source", "cost", "note"], cleaning_rows),
 ]

@@ -2,13 +2,14 @@ import csv
 import io
 import json
 import tomllib
-from datetime import datetime
+from datetime import date, datetime
 
 import openpyxl
 import pytest
 from django.core.management import CommandError, call_command
 
 from pipelines.exports import formats
+from pipelines.models.cleanings import Cleaning
 from pipelines.models.plant import Section
 from pipelines.recompute.now import recompute_now
 from pipelines.writes.problems import Counts
@@ -54,6 +55,18 @@ def test_readings_come_out_as_they_went_in(druzhba):
     for name in ("lines", "energy"):
         given = list(csv.DictReader((PUBLISHED / f"{name}.csv").read_text().splitlines()))
         assert [{column: row[column] for column in given[0]} for row in rows(name)] == given
+
+
+def test_cleanings_keep_their_cost_and_note_and_a_plan_is_left_out(druzhba):
+    add(Cleaning(section=druzhba, start=date(2005, 5, 14), end=date(2005, 5, 15), cost=900, note="Two pigs"))
+    add(Cleaning(section=druzhba, start=date(2100, 1, 1), planned=True))
+    [row] = rows("cleanings")
+    assert (row["end"], row["source"], row["cost"], row["note"]) == (
+        "2005-05-15",
+        "logged",
+        "900",
+        "Two pigs",
+    )
 
 
 def test_the_plant_can_be_loaded_again(plant):
