@@ -80,7 +80,9 @@ def time_workers(site: Site, count: int) -> float:
 def measure_workers(sites: Sites, dataset: Dataset, repeats: int, board: Scoreboard) -> None:
     imported = sites.copy()
     imported.run("import", *dataset.history)
-    one_s, two_s = (median(time_workers(sites.copy(imported), n) for _ in range(repeats)) for n in (1, 2))
+    # In turns, so that a machine that slows down meanwhile favours neither.
+    pairs_s = [[time_workers(sites.copy(imported), count) for count in (1, 2)] for _ in range(repeats)]
+    one_s, two_s = map(median, zip(*pairs_s, strict=True))
     figure = f"{one_s:.1f} s and {two_s:.1f} s, {one_s / two_s:.2f} × as fast"
     met = one_s / two_s >= LEAST_GAIN_OF_TWO_WORKERS
     board.judge("One worker, and two", figure, f"≥ {LEAST_GAIN_OF_TWO_WORKERS} ×", met)
