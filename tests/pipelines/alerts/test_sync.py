@@ -72,6 +72,21 @@ def test_a_mailed_alert_that_a_correction_removes_is_withdrawn_and_people_are_to
     assert ["Withdrawn" in message.subject for message in Message.objects.order_by("id")] == [False, True]
 
 
+def test_a_correction_keeps_an_acknowledged_alert_that_was_never_mailed(engineer):
+    alert = sync(due(40), last=30)[0]
+    acknowledge(alert, user=engineer, comment="Crew called")
+    assert (alert.kind, alert.announced_at, alert.cleaning_id) == ("cleaning_due", None, None)
+    sync(last=30)
+    assert list(Alert.objects.filter(kind="cleaning_due").values_list("pk", "state")) == [
+        (alert.pk, "withdrawn")
+    ]
+    assert list(alert.events.order_by("id").values_list("state", "comment")) == [
+        ("acknowledged", "Crew called"),
+        ("withdrawn", ""),
+    ]
+    assert not Message.objects.filter(alert=alert).exists()
+
+
 def test_history_is_recorded_and_not_mailed(engineer):
     alerts = sync(due(900, 880), due(500), last=480)
     assert [(one.kind, one.state) for one in alerts] == [
