@@ -69,7 +69,8 @@ class Noise:
         """
         if run.readings < 4 * BLOCK_READINGS:
             return
-        day, value, *_ = zip(*run.rows[-4 * BLOCK_READINGS : -BLOCK_READINGS], strict=True)
+        rows = run.rows[-4 * BLOCK_READINGS : -BLOCK_READINGS]
+        day, value = [row.day for row in rows], [row.value for row in rows]
         one, two = BLOCK_READINGS, 2 * BLOCK_READINGS
         share = (sum(day[one:two]) - sum(day[:one])) / (sum(day[two:]) - sum(day[:one]))
         bend = sum(value[one:two]) - (1 - share) * sum(value[:one]) - share * sum(value[two:])

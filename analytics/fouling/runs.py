@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from math import log
+from math import inf, log
+
+from analytics.fouling._filter_state import Prediction, Row
 
 # Wax takes about 0.04 % of the diameter a day on the published section. Until a line has shown its own
 # pace, anything from none to three times that is expected.
@@ -13,7 +15,9 @@ SLOW_PACE_PCT = 0.02
 # Fewer readings than this cannot outvote a slip.
 LEAST_READINGS = 3
 
-ROW = ("day", "value", "variance", "level", "pace", "level_var", "covariance", "pace_var", "misfit")
+ROW = Row._fields
+# Makes a named tuple from its fields in order, in half the time that its own constructor takes.
+_make = tuple.__new__
 
 
 class Origin(Enum):
@@ -26,7 +30,8 @@ class Origin(Enum):
 class Run:
     """A level and its pace a day, as of each reading that was accepted.
 
-    `rows` holds a ROW for each reading, after one for the prior. `misfit` adds up −2·ln(likelihood).
+    `rows` holds a Row for each reading, after one for the prior. The level grows by the pace, and each takes
+    a random walk, of variance `level_drift` and `pace_drift` a day.
     """
 
     __slots__ = ("first", "lessons", "level_drift", "origin", "pace_drift", "rows")
@@ -40,9 +45,18 @@ class Run:
         self.lessons = 0  # how many finished runs were known when it began
         self.level_drift = 0.0
         self.pace_drift = (PACE_WANDER * max(pace[0], SLOW_PACE_PCT)) ** 2 if pace[1] else 0.0
-        self.rows = [
-            (float(day), 0.0, float("inf"), level[0], pace[0], level[1] ** 2, 0.0, pace[1] ** 2, 0.0)
-        ]
+        prior = Row(
+            day=float(day),
+            value=0.0,
+            variance=inf,
+            level=level[0],
+            pace=pace[0],
+            level_var=level[1] ** 2,
+            covariance=0.0,
+            pace_var=pace[1] ** 2,
+            misfit=0.0,
+        )
+        self.rows = [prior]
 
     @property
     def readings(self) -> int:
@@ -50,52 +64,49 @@ class Run:
 
     @property
     def last_day(self) -> int:
-        return int(self.rows[-1][0])
+        return int(self.rows[-1].day)
 
     @property
     def level(self) -> float:
-        return self.rows[-1][3]
+        return self.rows[-1].level
 
     @property
     def pace(self) -> float:
-        return self.rows[-1][4]
+        return self.rows[-1].pace
 
-    def predict(self, day: int) -> tuple[float, float, float, float, float]:
-        """The level and pace on a later day, then the level's variance, their covariance and the pace's."""
-        last, _, _, level, pace, level_var, covariance, pace_var, _ = self.rows[-1]
-        days = day - last
+    def predict(self, day: int) -> Prediction:
+        """The state on a later day: x′ = F·x and P′ = F·P·Fᵀ + Q, for F = [[1, days], [0, 1]]."""
+        last = self.rows[-1]
+        days, pace, covariance, pace_var = day - last.day, last.pace, last.covariance, last.pace_var
         drift = self.pace_drift * days
-        return (
-            level + pace * days,
-            pace,
-            level_var + days * (2 * covariance + days * (pace_var + drift / 3) + self.level_drift),
-            covariance + days * (pace_var + drift / 2),
-            pace_var + drift,
+        level = last.level + pace * days
+        level_var = last.level_var + days * (
+            2 * covariance + days * (pace_var + drift / 3) + self.level_drift
         )
+        covariance += days * (pace_var + drift / 2)
+        pace_var += drift
+        return _make(Prediction, (level, pace, level_var, covariance, pace_var))
 
     def accept(
         self, day: int, value: float, variance: float, predicted: tuple[float, float, float, float, float]
     ) -> None:
+        """Updates a Prediction by a reading of the level, with the gain (level_var, covariance)/error_var."""
         level, pace, level_var, covariance, pace_var = predicted
-        error, total = value - level, level_var + variance
-        kept, pull = variance / total, error / total
+        error, error_var = value - level, level_var + variance
+        kept, pull = variance / error_var, error / error_var
+        level += level_var * pull
+        pace += covariance * pull
+        pace_var -= covariance * covariance / error_var
+        level_var *= kept
+        covariance *= kept
+        misfit = self.rows[-1].misfit + error * pull - log(kept)
         self.rows.append(
-            (
-                day,
-                value,
-                variance,
-                level + level_var * pull,
-                pace + covariance * pull,
-                level_var * kept,
-                covariance * kept,
-                pace_var - covariance * covariance / total,
-                self.rows[-1][8] + error * pull - log(kept),
-            )
+            _make(Row, (day, value, variance, level, pace, level_var, covariance, pace_var, misfit))
         )
 
     def readings_before(self, day: int) -> int:
         count = self.readings
-        while count and self.rows[count][0] >= day:
+        while count and self.rows[count].day >= day:
             count -= 1
         return count
 

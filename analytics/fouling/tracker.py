@@ -109,7 +109,7 @@ class Tracker:
         elif self.line.cleaning[index]:
             day = self.days[index]
             if run.readings >= LEAST_READINGS and run.origin is not Origin.CLEANING and not pending:
-                self.events.before_cleaning = (day, run.predict(day)[0])
+                self.events.before_cleaning = (day, run.predict(day).level)
             self._begin_cleaning(index, run, run.level)
         else:
             self.last_read = end = int(self.line.cleaned_on[index])
@@ -126,10 +126,13 @@ class Tracker:
 
     def _begin_cleaning(self, index: int, before: Run, level: float) -> Run:
         day = self.days[index]
-        highest, _, variance, *_ = before.predict(day)
+        waxed = before.predict(day)
         floor = self.habits.floor(level, self.line.reference_pct(index))
         margin = GATE_SIGMAS * sqrt(self.noise.variance + CLEAN_SPREAD_PCT**2)
-        self.limits = (floor - margin, highest + GATE_SIGMAS * sqrt(self.noise.variance + variance))
+        self.limits = (
+            floor - margin,
+            waxed.level + GATE_SIGMAS * sqrt(self.noise.variance + waxed.level_var),
+        )
         run = self._begin(Origin.CLEANING, index, day - 1, (level, CLEAN_SPREAD_PCT))
         run.level_drift = CLEAN_SPREAD_PCT**2
         return run
@@ -150,7 +153,7 @@ class Tracker:
         elif self.before_gap and run.readings > CONFIRMING_READINGS:
             self._compare_across_gap(index, self.before_gap, run)
         if len(run.rows) == CONFIRMING_READINGS + 2 and run.origin is Origin.CLEANED and run.last_day == day:
-            self.events.note_cleaned(int(run.rows[0][0]), run.level, day)
+            self.events.note_cleaned(int(run.rows[0].day), run.level, day)
 
     def _learn(self, run: Run, before_day: int) -> None:
         self.habits.learn(run, before_day, shifted=self.events.step is not None)
@@ -184,7 +187,7 @@ class Tracker:
         """Accepts or rejects a reading. False for a proven slip, which says nothing more."""
         noise, day = self.noise, self.days[index]
         predicted = run.predict(day)
-        error, spread = value - predicted[0], sqrt(predicted[2] + noise.variance)
+        error, spread = value - predicted.level, sqrt(predicted.level_var + noise.variance)
         slip = self.slips[index]
         if slip and not self.sound[index] and self._is_slip(error, slip):
             self.track.rejected[index], self.usable[index] = error, False
@@ -198,7 +201,7 @@ class Tracker:
                     noise.learn_persistence(run)
         elif self.sound[index]:
             # It counts, but no further than any reading can: one day must not decide an alert.
-            value = predicted[0] + max(-limit, min(limit, error))
+            value = predicted.level + max(-limit, min(limit, error))
         else:
             self.track.rejected[index] = error
             noise.note_outlier(error, alone=not (self.outliers or self.pending or cleaning))
@@ -252,7 +255,7 @@ class Tracker:
         variance = self.noise.variance * self.noise.persistence
         for each in first + np.flatnonzero(self.usable[first : index + 1]):
             predicted = run.predict(self.days[each])
-            if abs(self.values[each] - predicted[0]) < GATE_SIGMAS * sqrt(predicted[2] + variance):
+            if abs(self.values[each] - predicted.level) < GATE_SIGMAS * sqrt(predicted.level_var + variance):
                 run.accept(self.days[each], self.values[each], variance, predicted)
                 if each == index:
                     self.track.rejected.pop(index, None)
@@ -295,7 +298,6 @@ class Tracker:
         """Only a wider bore is news: wax explains a narrower one."""
         self.before_gap = None
         start, end = before.last_day + 1, self.days[run.first] - 1
-        level, _, variance, *_ = run.predict(run.last_day)
-        size = level - before.level
-        if -size > GATE_SIGMAS * sqrt(variance + before.predict(before.last_day)[2]):
+        level, size = run.level, run.level - before.level
+        if -size > GATE_SIGMAS * sqrt(run.rows[-1].level_var + before.rows[-1].level_var):
             self.events.record(Change(start, end, size, size, level, run.readings), self.days[index])
