@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import pandas as pd
 
+from analytics._readings import ENERGY_TABLE, LINE_TABLE
 from analytics.arrays import known
 from analytics.daily import DailyReason, daily_figures
 from analytics.fouling import assess_fouling
@@ -15,19 +16,8 @@ from analytics.inputs import SectionLog
 
 RECENT_READINGS = 30
 # How many times beyond the range of its recent readings a value may lie. A lost digit is ten times.
-LINE_SPREADS = {
-    "flow_m3_s": 1.6,
-    "density_kg_m3": 1.05,
-    "viscosity_mm2_s": 1.8,
-    "friction_head_m": 2.5,
-    "total_head_m": 2.5,
-    "inlet_head_m": 4,
-    "outlet_head_m": 4,
-    "side_head_m": 4,
-    "start_pressure_mpa": 2.5,
-    "end_pressure_mpa": 4,
-}
-ENERGY_SPREADS = {"energy_kwh": 4.0, "head_m": 2.0}
+LINE_SPREADS = LINE_TABLE.spreads
+ENERGY_SPREADS = ENERGY_TABLE.spreads
 # For a first reading, which has only the design to go by. No wax or wear explains more than this.
 FURTHEST_FROM_REFERENCE = 0.15
 LEAST_EFFICIENCY = 0.2
@@ -113,6 +103,8 @@ def _beyond_recent(rows: pd.DataFrame, spreads: dict[str, float]) -> Iterator[tu
     """The columns whose last value lies far outside the range of the sound values before it."""
     sound = ~rows["suspect"].to_numpy(bool)[:-1]
     for column, spread in spreads.items():
+        if column not in rows:
+            continue
         values = rows[column].to_numpy(float)
         recent = values[:-1][sound & (values[:-1] > 0)][-RECENT_READINGS:]
         if len(recent) and values[-1] > recent.max() * spread:

@@ -91,10 +91,8 @@ def log_grid(log: SectionLog) -> LogGrid:
     line_cells = (np.searchsorted(dates, line_dates), _columns(log.lines["line"], line_codes))
     unit_codes = [*(unit.code for unit in spec.units), ""]
     unit_cells = (np.searchsorted(dates, energy_dates), _columns(log.energy["unit"], unit_codes))
-    lines = {name: spread(log.lines[name], line_cells, (len(dates), len(line_codes))) for name in LINE_VALUES}
-    energy = {
-        name: spread(log.energy[name], unit_cells, (len(dates), len(unit_codes))) for name in ENERGY_VALUES
-    }
+    lines = _spread_all(log.lines, LINE_VALUES, line_cells, (len(dates), len(line_codes)))
+    energy = _spread_all(log.energy, ENERGY_VALUES, unit_cells, (len(dates), len(unit_codes)))
 
     # A line that ran at an unknown flow says no more than one that was not logged. It did not stand.
     lines["hours"][np.isnan(lines["flow_m3_s"]) & (lines["hours"] > 0)] = np.nan
@@ -125,6 +123,16 @@ def spread(values: pd.Series, cells: tuple[NDArray[np.intp], ...], shape: tuple[
     filled = np.full(shape, np.nan, order="F")
     filled[cells] = values.to_numpy(float)
     return filled
+
+
+def _spread_all(
+    frame: pd.DataFrame, names: tuple[str, ...], cells: tuple[NDArray[np.intp], ...], shape: tuple[int, int]
+) -> dict[str, Floats]:
+    """A program that was written before a column was declared does not give it."""
+    return {
+        name: spread(frame[name], cells, shape) if name in frame else np.full(shape, np.nan, order="F")
+        for name in names
+    }
 
 
 def _in_service(log: SectionLog, column: int, dates: NDArray[np.datetime64], seen: Mask) -> Mask:

@@ -6,22 +6,10 @@ from enum import StrEnum
 
 import pandas as pd
 
-LINE_VALUES = (
-    "hours",
-    "flow_m3_s",
-    "density_kg_m3",
-    "viscosity_mm2_s",
-    "friction_head_m",
-    "total_head_m",
-    "inlet_head_m",
-    "outlet_head_m",
-    "side_flow_t",
-    "side_head_m",
-    "turnover_kt_km",
-    "start_pressure_mpa",
-    "end_pressure_mpa",
-)
-ENERGY_VALUES = ("energy_kwh", "hours", "head_m")
+from analytics._readings import ENERGY_TABLE, LINE_TABLE
+
+LINE_VALUES = LINE_TABLE.names
+ENERGY_VALUES = ENERGY_TABLE.names
 
 
 @dataclass(frozen=True)
@@ -169,7 +157,8 @@ class SectionLog:
 
     `lines` has the columns `date` (datetime64[ns]), `line` and LINE_VALUES. `energy` has `date`, `unit`
     ("" for the section's total) and ENERGY_VALUES. Both are sorted by date and code, may be empty, and
-    hold NaN for what was not logged. A line's `hours` is always given.
+    hold NaN for what was not logged. A line's `hours` is always given. A column that was declared after
+    the first release may be left out.
     """
 
     spec: SectionSpec

@@ -99,5 +99,5 @@ class LineReadingAdmin(ReadingAdmin):
 @admin.register(EnergyReading)
 class EnergyReadingAdmin(ReadingAdmin):
     table = ENERGY
-    list_display = ["date", "section", "unit", "energy_kwh", "hours", "head_m"]
+    list_display = ["date", "section", "unit", *ENERGY.values]
     search_fields = ["section__code", "unit__code", "date"]

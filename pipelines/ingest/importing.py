@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from analytics._readings import TABLES
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Content, Source, open_source
 from pipelines.ingest.files.sheets import SheetBuilder
@@ -133,7 +134,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
         names = listed([f"“{one.heading}”" for layout in writer.outcome.layouts for one in layout.columns])
         message = _("No column is headed “%(heading)s”. There are: %(names)s.")
         findings.refuse(Place(), message % {"heading": quoted(heading), "names": names})
-    for subject in (Subject.LINES, Subject.ENERGY, Subject.CLEANINGS):
+    for subject in (*(Subject(table.name) for table in TABLES), Subject.CLEANINGS):
         if own := [batch for batch in batches if batch.subject is subject]:
             rows = Gathered(own)
             if subject is Subject.ENERGY:

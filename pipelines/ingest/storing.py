@@ -11,14 +11,15 @@ from pipelines.ingest.findings import Findings, Place, listed, quoted
 from pipelines.ingest.gathering import Gathered
 from pipelines.ingest.outcome import Outcome, Tally
 from pipelines.ingest.tables.batches import Subject
-from pipelines.ingest.words.meanings import DENSITY, FLOW, MEANINGS, VISCOSITY
+from pipelines.ingest.words.meanings import FLOW, MEANINGS
+from pipelines.writes._reading_steps import LineSteps
 from pipelines.writes.cleanings import load_cleanings
 from pipelines.writes.history import Changes
 from pipelines.writes.plant import load_plant
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
-from pipelines.writes.readings import ENERGY, LINES, ReadingPlan, plan_readings, same, shown
+from pipelines.writes.readings import _TABLES, ReadingPlan, plan_readings, same, shown
 
-NEEDED_BY_LINES = (FLOW, DENSITY, VISCOSITY, "friction_head_m")
+NEEDED_BY_LINES = LineSteps.needed
 MOST_REPLACEMENTS_SHOWN = 50
 
 
@@ -72,7 +73,7 @@ class Writer:
                 self._count(Subject.CLEANINGS, counts, frame["start"], frame["section"])
 
     def readings(self, subject: Subject, rows: Gathered) -> None:
-        table = LINES if subject is Subject.LINES else ENERGY
+        table = _TABLES[subject]
         for frame in rows.by_columns(["section", table.part, "date"]):
             plan = plan_readings(
                 table,
@@ -83,7 +84,7 @@ class Writer:
             )
             self.plans.append(plan)
             self._refuse(rows, plan.problems)
-            if not (table is LINES and self._lacks_columns(rows, frame, plan)):
+            if not self._lacks_columns(rows, frame, plan):
                 notices = (notice for notice in plan.notices if notice.row is not None)
                 self.findings.notices |= dict.fromkeys(rows.located(notices))
             if self.replace or not plan.problems:  # Filling an empty value needs no `replace`.
@@ -92,8 +93,7 @@ class Writer:
 
     def _lacks_columns(self, rows: Gathered, frame: pd.DataFrame, plan: ReadingPlan) -> bool:
         """A table may add a column to stored days, but a new day needs them all."""
-        given = {*frame.columns, *(["friction_head_m"] if "start_pressure_mpa" in frame else [])}
-        lacking = [name for name in NEEDED_BY_LINES if name not in given]
+        lacking = plan.table._steps.lacking(list(frame))
         unstored = [
             p.row for p in plan.problems if p.column == FLOW and FLOW in lacking and p.row is not None
         ]

@@ -9,7 +9,9 @@ from django.utils.text import capfirst
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from analytics._readings import ENERGY_TABLE, LINE_TABLE, M3_S, Column, Table
 from pipelines.ingest.words.units import UNITS
+from pipelines.models._columns import form_label
 from pipelines.models.cleanings import CLEANING_KINDS
 from pipelines.models.plant import FlowUnit, HeadUnit, Section
 
@@ -19,37 +21,27 @@ FIRST_ROW, LAST_ROW = 3, 4000  # from 0: some ten years
 COLUMN_WIDTH = 13
 
 
-def _line_headings(section: Section) -> list[str]:
-    flow = _("Pumped in the day") if section.flow_unit == FlowUnit.T_DAY else _("Flow")
-    if pressure := PRESSURE_UNITS.get(HeadUnit(section.head_unit)):
-        heads = [
-            _("Friction pressure loss"),
-            _("Total pressure loss"),
-            _("Inlet pressure"),
-            _("Outlet pressure"),
-        ]
-    else:
-        heads = [_("Friction head loss"), _("Total head loss"), _("Inlet head"), _("Outlet head")]
-    named = [
-        (_("Running time"), "h"),
-        (flow, FLOW_UNITS[FlowUnit(section.flow_unit)]),
-        (_("Density"), "kg/m3"),
-        (_("Viscosity"), "mm2/s"),
-        *((head, pressure or "m") for head in heads),
-        (_("Side delivery"), "t"),
-        (_("Side delivery head"), "m"),
-    ]
-    return [f"{name}, {UNITS[unit]}" for name, unit in named]
+def _heading(column: Column, section: Section) -> str:
+    name, unit = _(column.template_label) if column.template_label else form_label(column), column.unit.code
+    if column.unit is M3_S:
+        unit = FLOW_UNITS[FlowUnit(section.flow_unit)]
+    if column.name == "flow_m3_s" and section.flow_unit == FlowUnit.T_DAY:
+        name = _("Pumped in the day")
+    if column.template_label_as_pressure and (pressure := PRESSURE_UNITS.get(HeadUnit(section.head_unit))):
+        name, unit = _(column.template_label_as_pressure), pressure
+    return f"{name}, {UNITS[unit]}"
+
+
+def _headings(table: Table, section: Section) -> list[str]:
+    return [_heading(column, section) for column in table.columns if column.in_template]
 
 
 def _groups(section: Section) -> Iterator[tuple[str, list[str]]]:
     for line in section.lines.all():
-        yield f"{capfirst(_('line'))} {line.code}", _line_headings(section)
-    energy = f"{_('Electricity')}, {UNITS['kWh']}"
-    yield _("Section total"), [energy]
+        yield f"{capfirst(_('line'))} {line.code}", _headings(LINE_TABLE, section)
+    yield _("Section total"), [_heading(one, section) for one in ENERGY_TABLE.columns if one.required]
     for unit in section.units.all():
-        own = [energy, f"{_('Running time')}, {UNITS['h']}", f"{_('Pump head')}, {UNITS['m']}"]
-        yield f"{capfirst(_('pump unit'))} {unit.code}", own
+        yield f"{capfirst(_('pump unit'))} {unit.code}", _headings(ENERGY_TABLE, section)
 
 
 def blank_template(section: Section) -> bytes:

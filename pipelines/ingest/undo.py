@@ -23,10 +23,10 @@ from pipelines.models.history import Action, Change, ChangeSet, Channel
 from pipelines.models.imports import Import, ImportState
 from pipelines.writes.history import Changes, change_set
 from pipelines.writes.problems import Cause, Problem, Refused
-from pipelines.writes.readings import ENERGY, LINES, ReadingTable, plan_readings, store_readings
+from pipelines.writes.readings import _TABLES, ReadingTable, plan_readings, store_readings
 from pipelines.writes.records import delete_record, save_record, snapshot
 
-READINGS = {str(table.model._meta.model_name): table for table in (LINES, ENERGY)}
+READINGS = {str(table.model._meta.model_name): table for table in _TABLES.values()}
 ROWS_AT_A_TIME = 2000
 
 
@@ -86,7 +86,12 @@ def _later_changes_to_readings(done: ChangeSet) -> Iterator[Change]:
             ends: dict[int, tuple[Any, Change]] = {}
             for change in later.filter(row_id__in=row_ids).order_by("id").iterator():
                 ends[change.row_id] = ends.get(change.row_id, (change.before,))[0], change
-            yield from (last for first_before, last in ends.values() if last.after != first_before)
+            yield from (last for first, last in ends.values() if _filled(last.after) != _filled(first))
+
+
+def _filled(values: dict[str, Any] | None) -> dict[str, Any] | None:
+    """A change that is older than a column does not name it, while a newer one has it as empty."""
+    return values and {name: value for name, value in values.items() if value is not None}
 
 
 def _later_changes_to_records(records: list[Change]) -> Iterator[Change]:

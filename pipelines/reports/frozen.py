@@ -11,13 +11,24 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.inputs import ENERGY_VALUES, LINE_VALUES, SectionLog
+from analytics._readings import TABLES
+from analytics.inputs import SectionLog
 from pipelines.models.plant import Section
 from pipelines.models.reports import FrozenPart
 from pipelines.recompute.load import load_log
 from pipelines.reports.plain import from_plain, sha256_of, to_json
 
-READINGS = {"lines": ("line", LINE_VALUES), "energy": ("unit", ENERGY_VALUES)}
+READINGS = {table.name: (table.part, table.names) for table in TABLES}
+# The first release packed these even when empty. Any other column is packed only for a year that has a
+# value in it, so that declaring one moves no digest.
+_ALWAYS_PACKED = {
+    "lines": (
+        "hours", "flow_m3_s", "density_kg_m3", "viscosity_mm2_s", "friction_head_m", "total_head_m",
+        "inlet_head_m", "outlet_head_m", "side_flow_t", "side_head_m", "turnover_kt_km",
+        "start_pressure_mpa", "end_pressure_mpa",
+    ),
+    "energy": ("energy_kwh", "hours", "head_m"),
+}  # fmt: skip
 
 
 class Damaged(Exception):
@@ -90,13 +101,20 @@ def unpack_readings(content: bytes) -> pd.DataFrame:
     )
 
 
+def _worth_packing(table: str, rows: pd.DataFrame, values: Sequence[str]) -> list[str]:
+    always = _ALWAYS_PACKED.get(table, ())
+    return [name for name in values if name in always or (name in rows and rows[name].notna().any())]
+
+
 def freeze(source: SectionInput, keep: Callable[[bytes], str]) -> str:
     """`keep` takes a part and gives its SHA-256. The result is that of the part which names the rest."""
     readings = {}
     for table, (code, values) in READINGS.items():
         frame = getattr(source.log, table)
         years = [rows for _year, rows in frame.groupby(frame["date"].dt.year)] or [frame]
-        readings[table] = [keep(pack_readings(rows, code, values)) for rows in years]
+        readings[table] = [
+            keep(pack_readings(rows, code, _worth_packing(table, rows, values))) for rows in years
+        ]
     return keep(to_json(vars(source) | {"log": vars(source.log) | readings}).encode())
 
 

@@ -6,13 +6,13 @@ from django.db.models import Count, Max, Min, Q
 from django.utils import timezone
 
 from pipelines.models.history import Action, Change
-from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.models.reports import Report, ReportKind
 from pipelines.reports.compare import printed_changes
 from pipelines.reports.figures import Figures
 from pipelines.reports.periods import Period
 from pipelines.reports.plain import to_plain
 from pipelines.reports.records import figures_of
+from pipelines.writes.readings import _TABLES
 
 SHARED_TABLES = {
     ReportKind.SAVINGS.value: ("pumptype", "rate", "savingstarget"),
@@ -58,7 +58,7 @@ def corrections_since(report: Report) -> list[dict[str, Any]]:
         rows.append(
             (*(group[name] for name in act), change.table, change.action, label, group["count"], values)
         )
-    for model in (LineReading, EnergyReading):
+    for model in (table.model for table in _TABLES.values()):
         late = model.objects.filter(date__lte=report.last_day, created_in__at__gt=report.issued_at)
         act_fields = (name.replace("change_set", "created_in") for name in act)
         for *own, code, first, last, count in (

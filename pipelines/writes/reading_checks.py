@@ -10,6 +10,7 @@ import pandas as pd
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from analytics._readings import COLUMNS
 from analytics.daily import DailyReason
 from pipelines.labels import explain
 from pipelines.models.base import EARLIEST_DATE
@@ -20,9 +21,9 @@ from pipelines.writes.problems import Cause, Problem
 MOST_PROBLEMS_PER_CHECK = 1000
 # A column's own unit, and others that an impossible value may really be in, with their size in ours.
 MISTAKEN_UNITS = {
-    "viscosity_mm2_s": ("mm²/s", {"m²/s": 1e6}),
-    "density_kg_m3": ("kg/m³", {"t/m³": 1e3}),
-    "flow_m3_s": ("m³/s", {"m³/h": 1 / 3600}),
+    name: (column.unit.symbol, column.unit.mistaken_for)
+    for name, column in COLUMNS.items()
+    if column.unit.mistaken_for
 }
 PRESSURES = ["start_pressure_mpa", "end_pressure_mpa"]
 

@@ -16,6 +16,7 @@ from pipelines.models.pumps import PumpUnit
 from pipelines.models.readings import ENERGY_LIMITS, LINE_LIMITS, EnergyReading, LineReading
 from pipelines.recompute.queue import lock_sections
 from pipelines.writes import reading_checks as checks
+from pipelines.writes._reading_steps import STEPS, Steps
 from pipelines.writes.codes import unknown_code_message
 from pipelines.writes.history import Changes
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
@@ -46,9 +47,14 @@ class ReadingTable:
     def key(self) -> list[str]:
         return ["section_id", self.part_id, "date"]
 
+    @property
+    def _steps(self) -> Steps:
+        return STEPS[self.model]
+
 
 LINES = ReadingTable(LineReading, "line", Line, LINE_LIMITS)
 ENERGY = ReadingTable(EnergyReading, "unit", PumpUnit, ENERGY_LIMITS)
+_TABLES = {table._steps.declared.name: table for table in (LINES, ENERGY)}
 
 
 @dataclass(frozen=True)
@@ -82,7 +88,7 @@ def resolve_codes(table: ReadingTable, rows: pd.DataFrame, findings: Findings) -
     part_ids: dict[str, dict[str, int]] = {code: {} for code in section_ids}
     for section, code, part_id in table.part_model.objects.values_list("section__code", "code", "id"):
         part_ids[section][code] = part_id
-    whole = {"": WHOLE_SECTION} if table is ENERGY else {}
+    whole = {"": WHOLE_SECTION} if table._steps.declared.has_section_total else {}
     (section_numbers, sections), (part_numbers, parts) = (
         rows[name].factorize() for name in ("section", table.part)
     )
@@ -120,7 +126,7 @@ def drop_repeats(
 
         def message(at: int, column: str = column) -> str:
             first, part = first_of[at], rows[table.part][at]
-            what = _("line %s") if table is LINES else _("pump unit %s")
+            what = _(table._steps.declared.part_label)
             return conflict % {
                 "first": name_row(findings.label(first)),
                 "second": name_row(findings.label(at)),
@@ -151,12 +157,7 @@ def stored_beside(table: ReadingTable, rows: pd.DataFrame) -> pd.DataFrame:
 def complete(table: ReadingTable, rows: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
     """Whole rows: a column that was not given keeps its stored value."""
     whole = rows.assign(**{column: stored[column] for column in table.values if column not in rows})
-    if table is LINES:
-        stopped = whole["flow_m3_s"] == 0
-        if "hours" not in rows:
-            whole["hours"] = whole["hours"].mask(stopped | ((whole["hours"] == 0) & (whole["flow_m3_s"] > 0)))
-        whole["hours"] = whole["hours"].fillna(24.0 * ~stopped)
-        whole["flow_m3_s"] = whole["flow_m3_s"].mask((whole["hours"] == 0) & whole["flow_m3_s"].isna(), 0)
+    table._steps.complete(whole, list(rows))
     return whole
 
 
@@ -209,18 +210,13 @@ def plan_readings(
     if allowed_section_ids is not None:
         foreign = rows["section_id"].notna() & ~rows["section_id"].isin(list(allowed_section_ids))
         findings.add(foreign, "section", _("You may not log for this section."), Cause.FORBIDDEN)
-    if table is LINES:
-        checks.tidy_line_rows(rows)
+    table._steps.tidy(rows)
     checks.check_limits(rows, table.limits, findings)
 
     rows = drop_repeats(table, findings.sound(rows).astype({"date": "datetime64[ns]"}), findings, name_row)
     stored = stored_beside(table, rows)
     rows = complete(table, rows, stored)
-    if table is LINES:
-        checks.check_line_rows(rows, findings)
-        checks.note_missing_line_values(findings.sound(rows), notices)
-    else:
-        checks.check_energy_rows(rows, findings)
+    table._steps.check(rows, findings, notices)
     sound = ~rows.index.isin(findings.flagged)
     rows, stored = rows[sound], stored[sound]
     corrects = check_against_stored(table, rows, stored, findings, replace=replace)

@@ -40,8 +40,7 @@ class LineReadingSerializer(ReadingSerializer):
         extra_kwargs = {"flow_m3_s": {"required": True}}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        friction = "start_pressure_mpa" if "start_pressure_mpa" in attrs else "friction_head_m"
-        absent = [name for name in ("density_kg_m3", "viscosity_mm2_s", friction) if name not in attrs]
+        absent = LINES._steps.lacking(attrs)
         if absent and attrs.get("flow_m3_s") and not self.partial:
             raise ValidationError(dict.fromkeys(absent, _("Give the value, or null if it is unknown.")))
         return attrs

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from analytics._readings import ENERGY_TABLE
 from pipelines.ingest.choices import ALL_LINES, ColumnChoice
 from pipelines.ingest.files.sheets import Indexes, column_letters
 from pipelines.ingest.tables.context import Context
@@ -28,7 +29,8 @@ from pipelines.ingest.words.meanings import (
 from pipelines.ingest.words.unit_spans import unit_in
 from pipelines.ingest.words.units import UNITS, Unit
 
-OF_UNITS = {ENERGY, "head_m", "hours", "downtime"}
+OF_UNITS = {*ENERGY_TABLE.names, "downtime"}
+_OF_UNITS_ONLY = OF_UNITS - {ENERGY, "hours", "downtime"}  # never a line's or the section's
 SAMPLE_ROWS = 200
 BY_DAY = re.compile(r"\b(day|день)\b", re.IGNORECASE)
 BY_NIGHT = re.compile(r"\b(night|ноч[ьн])", re.IGNORECASE)
@@ -220,7 +222,7 @@ def _assign_part(column: Column, columns: list[Column], context: Context) -> Non
     if meanings & {"line", "unit"} and not is_line and not is_pump and not column.choice:
         line, column.pump = column.heading.line, ""  # The rows name the codes, so this one is a mere title.
     column.line = context.equipment.lines_of(context.choices.section).find(line) or line
-    if column.meaning == "head_m" and not (column.pump or "unit" in meanings or column.choice):
+    if column.meaning in _OF_UNITS_ONLY and not (column.pump or "unit" in meanings or column.choice):
         column.meaning = ""
 
 

@@ -43,9 +43,9 @@ def converted(
             return WATER_AT_60F_KG_M3 * 141.5 / (131.5 + amount)
         if needs_density(meaning, unit):
             amount = amount * _density_factor(unit.dimension, own.dimension, density_kg_m3)
-        if meaning == FLOW and unit.dimension not in RATES:
+        if own.dimension in RATES and unit.dimension not in RATES:
             amount = amount / (3600 * hours)
-        elif meaning != FLOW and unit.dimension in RATES:
+        elif own.dimension not in RATES and unit.dimension in RATES:
             amount = amount * 3600 * hours
     return np.where(values == 0, 0.0, amount / own.factor)
 

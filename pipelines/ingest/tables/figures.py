@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 from django.utils.translation import gettext as _
 
+from analytics._readings import COLUMNS
 from analytics.arrays import Floats
 from pipelines.ingest.choices import DecimalMark
 from pipelines.ingest.files.sheets import Cell, Mask, text_of
@@ -18,9 +19,11 @@ from pipelines.ingest.tables.rows import Rows
 from pipelines.ingest.words.meanings import FLOW, MEANINGS, MEASURES
 from pipelines.ingest.words.numerals import clock_hours, numeral
 from pipelines.ingest.words.units import UNITS, Unit, unit_named
-from pipelines.models.readings import ENERGY_LIMITS, LINE_LIMITS
 
-LIMITS: dict[str, tuple[float, float]] = {**LINE_LIMITS, **ENERGY_LIMITS, "downtime": (0, 24)}
+LIMITS: dict[str, tuple[float, float]] = {
+    **{name: column.limits for name, column in COLUMNS.items()},
+    "downtime": (0, 24),
+}
 WITH_UNIT = re.compile(r"([-+]?\d[\d.,\s]*?)\s*([^\d.,\s].*)")
 # A whole column of flows below this is in another unit: no trunk line runs on 7 m³/h.
 LEAST_TRUNK_FLOW_M3_S = 0.002

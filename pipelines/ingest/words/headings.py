@@ -146,7 +146,7 @@ def _parse(parts: list[str], power: int, may_be_bare_unit: bool) -> Heading | No
     misfit = None
     for unit, rest in units_among(parts, power):
         heading = _named(rest, unit, may_be_bare_unit)
-        if heading and unit.dimension in MEANINGS[heading.meaning].dimensions:
+        if heading and MEANINGS[heading.meaning]._takes(unit):
             return heading
         misfit = misfit or heading
     return (None if power else _named(parts, None, False)) or misfit
@@ -161,7 +161,7 @@ def _named(parts: list[str], unit: Unit | None, may_be_bare_unit: bool) -> Headi
     for ideas in (spoken | symbolic, spoken):
         meanings = meanings_of(ideas)
         if unit:
-            fitting = [key for key in meanings if unit.dimension in MEANINGS[key].dimensions]
+            fitting = [key for key in meanings if MEANINGS[key]._takes(unit)]
             if ideas == {"offtake"} and not spoken and unit.dimension is Dimension.MASS_RATE:
                 fitting = [FLOW]  # G in t/h is the usual symbol of a mass flow.
         else:
@@ -209,7 +209,7 @@ def _needs_no_unit_to_tell(meaning: str, ideas: set[str]) -> bool:
         return "energy" in ideas
     if meaning == "hours":
         return ideas != {"time"}
-    if meaning.endswith(("_m", "_mpa")):
+    if Dimension.HEAD in MEANINGS[meaning].dimensions:
         return bool(ideas & {"head", "pressure"})
     return True
 

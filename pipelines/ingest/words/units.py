@@ -7,6 +7,7 @@ from itertools import product
 
 from django.utils.translation import get_language
 
+from analytics._readings import COLUMNS
 from pipelines.ingest.words.spelling import in_one_alphabet, words
 
 BARREL_M3 = 0.158987294928
@@ -34,6 +35,7 @@ class Dimension(StrEnum):
     TIME = "h"
     TURNOVER = "thousand t·km"
     MONEY = "money"
+    _OWN = "a declared unit that converts to no other"
 
 
 @dataclass(frozen=True)
@@ -165,6 +167,10 @@ _MONEY = "руб рублей р byn rub usd eur kzt $ € ₽"
 _add("money", "руб.", Dimension.MONEY, 1, _MONEY)
 _add("thousand money", "тыс. руб.", Dimension.MONEY, 1e3, _joined(THOUSAND, _MONEY))
 _add("million money", "млн руб.", Dimension.MONEY, 1e6, _joined(MILLION, _MONEY))
+
+for _own in (column.unit for column in COLUMNS.values()):
+    if _own.code not in UNITS:
+        _add(_own.code, _own.russian or _own.code, Dimension._OWN, 1, _own.spellings)
 
 # "ν·10⁶, m²/s", "ν, 10⁻⁶ m²/s" and the careless "ν·10⁻⁶, m²/s" all mean mm²/s: only one way is possible.
 _SCALED = {

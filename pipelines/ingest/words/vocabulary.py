@@ -1,13 +1,14 @@
 """The words and symbols of headings, in English and Russian, and what they add up to.
 
 A heading is understood only if every word of it is known. So "Specific energy" or "Расход присадки" is
-reported as unknown, and is never taken for electricity or flow.
+reported as unknown, and is never taken for electricity or flow. A reading column declares its own words
+and rules; here are those that columns share, and those of all that is no reading.
 """
 
 import re
 from functools import lru_cache
 
-from pipelines.ingest.words.meanings import DENSITY, ENERGY, FLOW, VISCOSITY
+from analytics._readings import COLUMNS, WHERE
 from pipelines.ingest.words.spelling import TO_LATIN, in_one_alphabet
 
 FILLER = "filler"
@@ -17,24 +18,19 @@ _WORDS = {
     "month": r"month|месяца?",
     "year": r"year|год",
     "time": r"time|duration|время|продолжительность",
-    "hours": r"hours|hrs|час(ы|ов)|моточасы|наработка|runtime|uptime",
     "work": r"run(ning)?|operat(ing|ion)|work(ing|ed)|работ[аые]|отработано",
     "downtime": r"downtime|idle|просто(й|я|и|ев)",
     "section": r"section|участ(ок|ка|ку|ке)|уч",
     "pipeline": r"pipeline|нефтепровод[ауе]?|мн",
     "line": r"lines?|нитк[аиеу]|нитке|ниток|ниткам|лини[яию]",
     "unit": r"units?|pumps?|агрегат\w*|насос\w*|мна",
-    "flow": r"flow(rate)?|throughput|расход|подача|производительность",
     "pumped": r"pump(ed|ing)|volume(tric)?|mass|перекач\w+|прокач\w+|объем\w*|масс(а|овый|овая)|брутто",
-    "density": r"density|gravity|dens|плотн(ость)?",
-    "viscosity": r"viscosity|visc|вязк(ость)?",
     "kinematic": r"kinematic|kin|кин(ем\w*)?",
     "dynamic": r"dynamic|dyn|дин(ам\w*)?",
     "head": r"heads?|напор(а|ы|ов)?",
     "pressure": r"pressures?|press|давл(ение|ения)?",
     "loss": r"loss(es)?|drop|потер[ия]|перепад|падение",
     "differential": r"differential|developed|дифф?\w*|развиваемый",
-    "friction": r"friction(al)?|fric|трени[ея]|длине|линейные|тр",
     "total": r"total|overall|полн(ые|ый|ая|ое)?|общ(ие|ий|ая|ее)?|суммарн\w+|всего|итого",
     "inlet": r"inlet|before|first|перед|первой|входе?|входно[йе]|вх",
     "outlet": r"outlet|выходе?|выходно[йе]|вых",
@@ -48,9 +44,6 @@ _WORDS = {
     "injection": r"injection|подкачк[аи]",
     "delivery": r"delivery|сдач[аи]",
     "receipt": r"receipt|received|приема?",
-    "turnover": r"turnover|грузооборот",
-    "energy": r"energy|electricity|electric(al)?|(электро)?энерги[яи]|эл|ээ|эн"
-    r"|элэнерги[яи]|электропотребление",
     "use": r"consum(ption|ed)|used?|usage|потреблени[ея]|потреблено",
     "expense": r"затраты",
     "power": r"power",
@@ -69,7 +62,18 @@ _WORDS = {
         r"наименование|название|значение|активн\w+|гидравлические|коэффициент|дд|мм|гг|гггг"
     ),
 }
-_WORD = re.compile("|".join(f"(?P<{idea}>{pattern})" for idea, pattern in _WORDS.items()))
+
+
+def _all_words() -> dict[str, str]:
+    """A column's words come first, so that one may claim a word that is a mere filler here."""
+    patterns: dict[str, list[str]] = {}
+    for words in (*(column.words for column in COLUMNS.values()), _WORDS):
+        for idea, pattern in words.items():
+            patterns.setdefault(idea, []).append(pattern)
+    return {idea: "|".join(own) for idea, own in patterns.items()}
+
+
+_WORD = re.compile("|".join(f"(?P<{idea}>{pattern})" for idea, pattern in _all_words().items()))
 
 # A group heading with one of these makes the columns under it something other than the day's reading.
 OTHER_SUBJECT = re.compile(
@@ -111,9 +115,6 @@ def _rules(meaning: str, required: str, allowed: str = "") -> list[tuple[str, se
     return [(meaning, set(ideas.split()), set(f"{ideas} {allowed}".split())) for ideas in required.split(",")]
 
 
-_WHERE = "section pipeline line day"
-_HEAD = f"head pressure {_WHERE}"
-_SIDE = f"side delivery offtake flow pumped {_WHERE}"
 RULES = [
     *_rules("date", "date, day", "day month cleaning"),
     *_rules("date", "date time"),
@@ -122,26 +123,16 @@ RULES = [
     *_rules("section", "section, pipeline", "pipeline"),
     *_rules("line", "line", "pipeline"),
     *_rules("unit", "unit"),
-    *_rules("downtime", "downtime", f"time hours unit {_WHERE}"),
-    *_rules("hours", "hours, work, time pumped, time", f"time work pumped unit {_WHERE}"),
-    *_rules("hours", "date hours", "work"),  # "число" is a day of the month, and also "the number of"
-    *_rules(ENERGY, "energy, use, expense, flow", f"flow use expense power total unit pumped {_WHERE}"),
-    *_rules(FLOW, "flow, pumped", f"pumped total {_WHERE}"),
-    *_rules(DENSITY, "density", f"pumped {_WHERE}"),
-    *_rules(VISCOSITY, "viscosity", f"kinematic dynamic pumped {_WHERE}"),
-    *_rules("friction_head_m", "friction, loss", f"loss {_HEAD}"),
-    *_rules("total_head_m", "total loss, total head", _HEAD),
-    *_rules("inlet_head_m", "inlet, suction", f"inlet station {_HEAD}"),
-    *_rules("outlet_head_m", "outlet", _HEAD),
+    *_rules("downtime", "downtime", f"time hours unit {WHERE}"),
     *_rules("start", "start", "date time cleaning day"),
     *_rules("end", "end, receipt cleaning, receipt date", "date time cleaning day"),
-    *_rules("start_pressure_mpa", "start, discharge, outlet station", f"station {_HEAD}"),
-    *_rules("end_pressure_mpa", "end", _HEAD),
-    *_rules("side_flow_t", "side delivery receipt, side, offtake", _SIDE),
-    *_rules("side_receipt_t", "side receipt, injection", f"side flow pumped {_WHERE}"),
-    *_rules("side_head_m", "side head, side pressure, offtake head", f"delivery receipt offtake {_HEAD}"),
-    *_rules("turnover_kt_km", "turnover", f"total {_WHERE}"),
-    *_rules("head_m", "head", "unit differential"),
+    *(
+        rule
+        for name, column in COLUMNS.items()
+        for required, allowed in column.headings.items()
+        for rule in _rules(name, required, allowed)
+    ),
+    *_rules("side_receipt_t", "side receipt, injection", f"side flow pumped {WHERE}"),
     *_rules("kind", "kind", "cleaning"),
     *_rules("cost", "cost, expense", "cleaning"),
     *_rules("source", "source"),

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from typing import Any
 
 import pandas as pd
 from django.utils.translation import gettext as _
@@ -84,7 +85,7 @@ def check(sheet: Sheet) -> Outcome:
     outcome = Outcome(sheet)
     rows = {row.key: row for row in sheet.rows}
     misread = {cell.row.key for cell in outcome.wrong_cells}
-    for table in (LINES, ENERGY):
+    for table in sheet._tables:
         if all(row.values == row.stored for row in sheet.filled_rows(table)):
             continue
         outcome.plans.append(plan := plan_readings(table, frame_of(sheet, table), replace=True))
@@ -104,9 +105,11 @@ def review(sheet: Sheet) -> DayReview | None:
     if all(row.is_empty for row in sheet.rows):
         return None
     log = load_log(sheet.section, (sheet.day - LOOK_BACK, sheet.day - timedelta(days=1)))
-    lines, energy = (frame_of(sheet, table).sort_values(table.part) for table in (LINES, ENERGY))
-    lines = complete(LINES, lines, lines)
-    return review_day(replace(log, lines=appended(log.lines, lines), energy=appended(log.energy, energy)))
+    frames: dict[str, Any] = {}
+    for table in sheet._tables:
+        name, day = table._steps.declared.name, frame_of(sheet, table).sort_values(table.part)
+        frames[name] = appended(getattr(log, name), complete(table, day, day))
+    return review_day(replace(log, **frames))
 
 
 def appended(earlier: pd.DataFrame, day: pd.DataFrame) -> pd.DataFrame:

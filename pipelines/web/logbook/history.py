@@ -7,9 +7,8 @@ from pipelines.models.history import Change, ChangeSet
 from pipelines.web.logbook.sheet import Row, Sheet
 from pipelines.web.logbook.site_units import Values
 from pipelines.web.numbers import as_read
-from pipelines.writes.readings import ENERGY, LINES
 
-TABLES = {table.model._meta.model_name: table for table in (LINES, ENERGY)}
+TABLES = {table.model._meta.model_name: table for table in Sheet._tables}
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def history_of(sheet: Sheet) -> list[Act]:
 def corrections(row: Row, before: Values, after: Values) -> Iterator[Correction]:
     for cell in row.cells.values():
         old, new = (
-            cell.site_value(values, values if row.table is LINES else row.line.stored)
+            cell.site_value(values, values if row.line is row else row.line.stored)
             for values in (before, after)
         )
         if before.get(cell.column) != after.get(cell.column) and as_read(old) != as_read(new):

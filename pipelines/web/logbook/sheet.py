@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from django.db.models import Count, Q, Subquery
 from django.utils.translation import gettext as _
 
+from analytics._readings import ENERGY_TABLE, LINE_TABLE
 from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.web.logbook.site_units import NAMES, SiteUnits, Values
@@ -16,10 +17,8 @@ from pipelines.writes.readings import ENERGY, LINES, ReadingTable
 
 LATELY = timedelta(days=30)
 # Asked for at first. Any other column joins them once the site has used it.
-USUAL_COLUMNS = {
-    *("flow_m3_s", "density_kg_m3", "viscosity_mm2_s", "friction_head_m"),
-    *("total_head_m", "inlet_head_m", "outlet_head_m", "hours"),
-}
+USUAL_COLUMNS = {column.name for column in LINE_TABLE.columns if column.asked_at_first}
+_USUAL_ENERGY_COLUMNS = {column.name for column in ENERGY_TABLE.columns if column.asked_at_first}
 
 
 @dataclass
@@ -48,6 +47,10 @@ class Cell:
     @property
     def symbol(self) -> str:
         return self.row.units.symbol(self.column)
+
+    @property
+    def may_be_negative(self) -> bool:
+        return self.row.table.limits[self.column][0] < 0
 
     def site_value(self, values: Values, line: Values) -> float | None:
         return self.row.units.from_stored(self.column, values.get(self.column), line)
@@ -100,9 +103,9 @@ class Row:
 
     @property
     def title(self) -> str:
-        if self.table is LINES:
-            return _("Line %s") % self.code
-        return self.code or _("Section's total")
+        if not self.code:
+            return _("Section's total")
+        return _("Line %s") % self.code if self.line is self else self.code
 
     @property
     def is_empty(self) -> bool:
@@ -113,6 +116,8 @@ class Row:
 
 
 class Sheet:
+    _tables = (LINES, ENERGY)  # those that the form has rows for
+
     def __init__(self, section: Section, day: date, units: SiteUnits) -> None:
         self.section, self.day, self.units = section, day, units
         lines = {line.pk: Row(LINES, line.pk, line.code, units) for line in section.lines.all()}
@@ -125,7 +130,7 @@ class Sheet:
         self.energy_rows = [*self.pumps, self.total]
         self.rows = [*self.lines, *self.energy_rows]
         self.previous_day: date | None = None
-        for table in (LINES, ENERGY):
+        for table in self._tables:
             self.read(table)
         for row in self.rows:
             row.seen, row.values = row.stored, dict(row.stored)
@@ -169,4 +174,4 @@ class Sheet:
         return used | (USUAL_COLUMNS - {"friction_head_m"} if by_pressures else USUAL_COLUMNS)
 
     def energy_columns(self) -> set[str]:
-        return self.columns_in_use(ENERGY) | {"energy_kwh"}
+        return self.columns_in_use(ENERGY) | _USUAL_ENERGY_COLUMNS

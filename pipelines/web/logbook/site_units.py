@@ -5,37 +5,22 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext_lazy as _
 
+from analytics._readings import COLUMNS, HEAD_M, M3_S, MPA, Unit
 from analytics.hydraulics import mass_t, pressure_head_m
+from pipelines.models._columns import form_label
 from pipelines.models.plant import FlowUnit, HeadUnit, Section
 
 Values = Mapping[str, float | None]
 
 MPA_PER_KGF_CM2 = 0.0980665
-NAMES = {
-    "flow_m3_s": _("Flow"),
-    "density_kg_m3": _("Density"),
-    "viscosity_mm2_s": _("Viscosity"),
-    "friction_head_m": _("Friction head"),
-    "start_pressure_mpa": _("Start pressure"),
-    "end_pressure_mpa": _("End pressure"),
-    "total_head_m": _("Total head loss"),
-    "inlet_head_m": _("Inlet head"),
-    "outlet_head_m": _("Outlet head"),
-    "side_flow_t": _("Side delivery"),
-    "side_head_m": _("Side delivery head"),
-    "turnover_kt_km": _("Turnover"),
-    "energy_kwh": _("Electricity"),
-    "head_m": _("Head"),
-    "hours": _("Pumping time"),
-}
+NAMES = {one.name: form_label(one) for one in sorted(COLUMNS.values(), key=lambda one: one.form_place)}
 FIXED_UNITS = {
-    "density_kg_m3": _("kg/m³"),
-    "viscosity_mm2_s": _("mm²/s"),
-    "side_flow_t": _("t"),
-    "turnover_kt_km": _("thousand t·km"),
-    "energy_kwh": _("kWh"),
-    "hours": _("h"),
+    name: _(column.unit.symbol) for name, column in COLUMNS.items() if column.unit not in (M3_S, HEAD_M, MPA)
 }
+
+
+def _is_in(unit: Unit, column: str) -> bool:
+    return column in COLUMNS and COLUMNS[column].unit is unit
 
 
 @dataclass(frozen=True)
@@ -50,9 +35,9 @@ class SiteUnits:
         return cls(section.flow_unit, section.head_unit)
 
     def symbol(self, column: str) -> str:
-        if column == "flow_m3_s":
+        if _is_in(M3_S, column):
             return str(FlowUnit(self.flow).label)
-        if column.endswith("_mpa") and self.head == HeadUnit.METRES:
+        if _is_in(MPA, column) and self.head == HeadUnit.METRES:
             return str(HeadUnit.MPA.label)
         return str(FIXED_UNITS.get(column) or HeadUnit(self.head).label)
 
@@ -60,13 +45,13 @@ class SiteUnits:
         """One of the site's units in the stored unit. None where that needs a density that is unknown."""
         density = line.get("density_kg_m3")
         unit_mpa = MPA_PER_KGF_CM2 if self.head == HeadUnit.KGF_CM2 else 1.0
-        if column == "flow_m3_s" and self.flow == FlowUnit.T_DAY:
+        if _is_in(M3_S, column) and self.flow == FlowUnit.T_DAY:
             return 1 / mass_t(1, density, line.get("hours") or 24) if density else None
-        if column == "flow_m3_s" and self.flow == FlowUnit.M3_H:
+        if _is_in(M3_S, column) and self.flow == FlowUnit.M3_H:
             return 1 / 3600
-        if column.endswith("head_m") and self.head != HeadUnit.METRES:
+        if _is_in(HEAD_M, column) and self.head != HeadUnit.METRES:
             return pressure_head_m(unit_mpa, density) if density else None
-        return unit_mpa if column.endswith("_mpa") else 1.0
+        return unit_mpa if _is_in(MPA, column) else 1.0
 
     def from_stored(self, column: str, value: float | None, line: Values) -> float | None:
         if not value:
