@@ -14,7 +14,7 @@ from django.utils.translation.template import templatize
 from pipelines.locale.build import LOCALE_FOLDER, entries, forms, is_translated
 
 PROJECT = LOCALE_FOLDER.parents[1]
-SOURCES = (PROJECT / "config", PROJECT / "pipelines")
+SOURCES = (PROJECT / "analytics" / "_readings.py", PROJECT / "config", PROJECT / "pipelines")
 KEYWORDS = {
     **DEFAULT_KEYWORDS,
     **{f"{name}_lazy": DEFAULT_KEYWORDS[name] for name in ("gettext", "ngettext", "pgettext", "npgettext")},
