@@ -14,6 +14,7 @@ import pandas as pd
 from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
+from analytics.savings._fit_windows import FitWindow
 from analytics.savings.rates import TARIFF, DatedRate, rate_on
 from analytics.savings.totals import LEDGER_COLUMNS, Ledger, Total, accumulate, add_up, cycle_part
 from analytics.savings.waiting import CostOfWaiting, cost_of_waiting
@@ -21,7 +22,7 @@ from pipelines.frames import read_numbers
 from pipelines.models.plant import Section
 from pipelines.models.rates import Rate
 from pipelines.models.runs import SectionState
-from pipelines.models.savings import Saving, SavingDay
+from pipelines.models.savings import EnergyModel, Saving, SavingDay
 
 Sections = Iterable[Section] | None
 
@@ -43,11 +44,15 @@ def load_ledgers(
     )
     for cycle in touching.defer("working"):
         cycles[cycle.section_id].append(cycle)
+    windows = defaultdict(list)
+    fitted = EnergyModel.objects.filter(section_id__in=codes, usable=True)
+    for pk, *window in fitted.order_by().values_list("section_id", "first_day", "last_day"):
+        windows[pk].append(FitWindow(*window))
     rows = _days(first, last, codes).order_by("section_id", "date")
     days = read_numbers(rows, ["section_id", *LEDGER_COLUMNS])
     owners = days.pop("section_id").to_numpy()
     return [
-        Ledger(code, cycles[pk], days.iloc[slice(*np.searchsorted(owners, (pk, pk + 1)))])
+        Ledger(code, cycles[pk], days.iloc[slice(*np.searchsorted(owners, (pk, pk + 1)))], windows[pk])
         for pk, code in codes.items()
     ]
 

@@ -57,7 +57,7 @@ def value_cleanings(log: SectionLog, fouling: Fouling, memo: Memo | None = None)
     nightly = book.ending_on(len(timeline) - 1)
     models = {each.last_day: each for each in (*(cycle.model for cycle in cycles), nightly) if each}
     frame = pd.DataFrame({"date": timeline.dates.astype("datetime64[ns]"), **columns})
-    summary = _summary(Ledger(log.spec.code, cycles, frame), nightly)
+    summary = _summary(Ledger(log.spec.code, cycles, frame, list(models.values())), nightly)
     summary["waiting"] = wax_today(timeline, campaigns, nightly, log.cleanings)
     return Savings(
         models=tuple(models[day] for day in sorted(models)),

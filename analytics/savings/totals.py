@@ -1,7 +1,7 @@
 """Adds savings up over any period and sections, in kWh, money, fuel and CO₂."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from math import sqrt
 from typing import Any, Protocol
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.arrays import Floats, known
+from analytics.savings._fit_windows import Fitted
 from analytics.savings.codes import SavingReason, TotalReason
 from analytics.savings.formulas import annual_saving_kwh, share_of_consumption_pct
 from analytics.savings.rates import CO2, FUEL, TARIFF, DatedRate, rates_on
@@ -39,11 +40,12 @@ class StoredCycle(Protocol):
 
 @dataclass(frozen=True)
 class Ledger:
-    """A section's code, with `Savings.cycles` and `Savings.days`, or as much of them as a period needs."""
+    """A section's code, with the fields of its `Savings`, or as much of them as a period needs."""
 
     section: str
     cycles: Sequence[StoredCycle]
     days: pd.DataFrame
+    models: Sequence[Fitted] = ()
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ class _Account:
         # A day before the first cycle falls to it too, but carries no error and no saving.
         starts = np.array([each.start for each in self.cycles[1:]], dtype="datetime64[D]")
         self.cycle_of_day = np.searchsorted(starts, self.dates, side="right")
-        self.covariance = covariance([each.errors for each in self.cycles] or [{}])
+        self.covariance = covariance([each.errors for each in self.cycles] or [{}], ledger.models)
         is_open = np.array([not each.closed for each in self.cycles] or [False])
         self.provisional_kwh = float(self.saved_kwh[is_open[self.cycle_of_day]].sum())
 
@@ -191,7 +193,7 @@ def cycle_part(
 ) -> Total:
     """The part of one cycle that falls in a period. The parts of a period's cycles add up to its total."""
     first, last = max(first or date.min, cycle.start), min(last or date.max, cycle.end)
-    return add_up([Ledger(ledger.section, [cycle], ledger.days)], rates, first, last)
+    return add_up([replace(ledger, cycles=[cycle])], rates, first, last)
 
 
 def accumulate(

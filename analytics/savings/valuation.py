@@ -1,6 +1,7 @@
 """Puts a figure in kWh on one cycle, by the kind of its cleaning."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import hypot, sqrt
 from typing import Any
@@ -35,8 +36,15 @@ class Valuation:
         if condition:
             self.warnings.append(warning)
 
-    def credit(self, saved_kwh: float, errors: dict[str, float], daily_kwh: Floats, exposure: Floats) -> None:
-        parts = self.working["half_widths_kwh"] = half_widths_kwh(errors)
+    def credit(
+        self,
+        saved_kwh: float,
+        errors: dict[str, float],
+        daily_kwh: Floats,
+        exposure: Floats,
+        models: Sequence[EnergyModel] = (),
+    ) -> None:
+        parts = self.working["half_widths_kwh"] = half_widths_kwh(errors, models)
         half_width = hypot(*parts.values())
         low, high = saved_kwh - half_width, saved_kwh + half_width
         self.figures |= {
@@ -222,5 +230,6 @@ def value_prediagnostic(timeline: Timeline, campaign: Campaign, earlier: list[Cy
             ),
         }
     )
-    valuation.credit(kwh_per_day * credited, dict(errors), kwh_per_day * pumping, pumping)
+    models = [cycle.model for cycle, _, _ in sources if cycle.model]
+    valuation.credit(kwh_per_day * credited, dict(errors), kwh_per_day * pumping, pumping, models)
     return valuation

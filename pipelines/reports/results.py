@@ -75,7 +75,8 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
     if basis.kind == ReportKind.SAVINGS:
         pumps = assess_pumps(log, fouling.days, fouling.line_days, daily.grid)
         credited = basis.window.rows_of(pumps.days).dropna(subset="saved_kwh")
-        results.ledger = Ledger(results.code, savings.cycles, basis.window.rows_of(savings.days))
+        in_window = basis.window.rows_of(savings.days)
+        results.ledger = Ledger(results.code, savings.cycles, in_window, savings.models)
         results.cycles = savings.cycles
         results.works = [
             Work(gain.unit, gain.event.kind, gain.event.cost, gain, credited[credited["unit"] == gain.unit])

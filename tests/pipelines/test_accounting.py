@@ -76,9 +76,9 @@ def test_every_way_of_adding_up_agrees_in_a_constant_number_of_queries(
     section, druzhba, django_assert_num_queries
 ):
     add_simulated("B", 2)
-    with django_assert_num_queries(4):
+    with django_assert_num_queries(5):
         each, overall = accounting.totals_by_section(*SUMMER)
-    with django_assert_num_queries(4):
+    with django_assert_num_queries(5):
         running = accounting.accumulated(*SUMMER)
     with django_assert_num_queries(3):
         quick = accounting.saved_kwh_by_section(*SUMMER)

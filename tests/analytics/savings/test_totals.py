@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.savings import Cycle
+from analytics.energy_model import EnergyModel
+from analytics.savings import Cycle, uncertainty
 from analytics.savings.codes import TotalReason
 from analytics.savings.rates import CO2, FUEL, TARIFF, DatedRate
 from analytics.savings.totals import Ledger, accumulate, add_up, cycle_part
@@ -45,6 +46,15 @@ def half_width(total):
 )
 def test_cycles_err_together_as_far_as_they_share_a_cause(first, second, expected):
     assert half_width(add_up([ledger(first, second)])) == pytest.approx(expected)
+
+
+def test_models_err_together_by_their_own_dates_whatever_their_errors_are_named(monkeypatch):
+    monkeypatch.setattr(uncertainty, "model_cause", lambda model: f"model {model.days}")
+    models = [EnergyModel(day(0), day(days - 1), days) for days in (100, 400)]
+
+    covariance = uncertainty.covariance([{"model 100": 300}, {"model 400": 400}], models)
+
+    assert covariance[0, 1] == pytest.approx(300 * 400 / 2)
 
 
 def test_sections_err_independently():
