@@ -1,6 +1,7 @@
 """Triggers by which the database itself refuses to change or delete an issued report.
 
-A migration calls this module, so it imports no model.
+Frozen: released migration 0002 calls `install` and `remove`, so a test pins the SQL that they run. Another
+guard needs a module and a migration of its own, and its own hook beside `reinstall` in `pipelines.apps`.
 """
 
 from typing import Any

@@ -1,0 +1,18 @@
+DROP TRIGGER IF EXISTS pipelines_frozenpart_no_update;
+DROP TRIGGER IF EXISTS pipelines_frozenpart_no_delete;
+DROP TRIGGER IF EXISTS pipelines_frozenpart_no_replace;
+DROP TRIGGER IF EXISTS pipelines_report_no_update;
+DROP TRIGGER IF EXISTS pipelines_report_no_delete;
+DROP TRIGGER IF EXISTS pipelines_report_no_replace;
+CREATE TRIGGER pipelines_frozenpart_no_update BEFORE UPDATE ON pipelines_frozenpart BEGIN SELECT RAISE(ABORT, 'An issued report cannot be changed or deleted.'); END;
+CREATE TRIGGER pipelines_frozenpart_no_delete BEFORE DELETE ON pipelines_frozenpart BEGIN SELECT RAISE(ABORT, 'An issued report cannot be changed or deleted.'); END;
+CREATE TRIGGER pipelines_frozenpart_no_replace BEFORE INSERT ON pipelines_frozenpart WHEN EXISTS (SELECT 1 FROM pipelines_frozenpart WHERE sha256 = NEW.sha256) BEGIN SELECT RAISE(IGNORE); END;
+CREATE TRIGGER pipelines_report_no_update BEFORE UPDATE ON pipelines_report BEGIN SELECT RAISE(ABORT, 'An issued report cannot be changed or deleted.'); END;
+CREATE TRIGGER pipelines_report_no_delete BEFORE DELETE ON pipelines_report BEGIN SELECT RAISE(ABORT, 'An issued report cannot be changed or deleted.'); END;
+CREATE TRIGGER pipelines_report_no_replace BEFORE INSERT ON pipelines_report WHEN EXISTS (SELECT 1 FROM pipelines_report WHERE id = NEW.id OR number = NEW.number OR revises_id = NEW.revises_id OR (kind = NEW.kind AND first_day = NEW.first_day AND last_day = NEW.last_day AND revision = NEW.revision)) BEGIN SELECT RAISE(ABORT, 'An issued report cannot be changed or deleted.'); END;
+DROP TRIGGER IF EXISTS pipelines_frozenpart_no_update;
+DROP TRIGGER IF EXISTS pipelines_frozenpart_no_delete;
+DROP TRIGGER IF EXISTS pipelines_frozenpart_no_replace;
+DROP TRIGGER IF EXISTS pipelines_report_no_update;
+DROP TRIGGER IF EXISTS pipelines_report_no_delete;
+DROP TRIGGER IF EXISTS pipelines_report_no_replace;
