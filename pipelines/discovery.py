@@ -1,4 +1,4 @@
-"""Finds a package's modules, so that a feature joins by adding a file."""
+"""Finds a package's modules. The product lists its own by hand, and tests check those lists with this."""
 
 import pkgutil
 from importlib import import_module

@@ -3,9 +3,37 @@
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from pipelines.discovery import modules_of
+from pipelines.admin import (
+    accounts,
+    alerts,
+    base,
+    cleanings,
+    days,
+    imports,
+    outbox,
+    plant,
+    pumps,
+    readings,
+    records,
+    reports,
+    savings,
+)
+
+__all__ = [
+    "accounts",
+    "alerts",
+    "base",
+    "cleanings",
+    "days",
+    "imports",
+    "outbox",
+    "plant",
+    "pumps",
+    "readings",
+    "records",
+    "reports",
+    "savings",
+]
 
 admin.site.index_title = _("Set-up")
 admin.site.enable_nav_sidebar = False  # It would list every table, and squeeze the one in view.
-
-modules_of(__name__)

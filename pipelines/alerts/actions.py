@@ -8,11 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from analytics.episodes import AlertKind
+from pipelines._waiting import lock_sections
 from pipelines.alerts.sync import state_of
 from pipelines.models.alerts import Alert, AlertEvent
 from pipelines.models.cleanings import Cleaning
 from pipelines.models.plant import Line
-from pipelines.recompute.queue import lock_sections
 from pipelines.writes.history import Changes, author_name
 from pipelines.writes.problems import Problem, Refused
 from pipelines.writes.records import save_record

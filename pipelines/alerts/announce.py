@@ -11,12 +11,12 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from pipelines._waiting import lock_sections
 from pipelines.alerts.wording import alert_text, describe, letter, title, withdrawal_text
 from pipelines.delivery.outbox import draft, language_of, post
 from pipelines.models.alerts import Alert, AlertState, Subscription
 from pipelines.models.outbox import Destination, Escalation, Medium
 from pipelines.permissions import sees_plant
-from pipelines.recompute.queue import lock_sections
 
 
 def concerning(alert: Alert) -> Q:

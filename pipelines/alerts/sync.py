@@ -6,10 +6,10 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from analytics.episodes import AlertKind, Episode
+from pipelines._plain import jsonable
 from pipelines.alerts.announce import announce, announce_withdrawal
 from pipelines.models.alerts import Alert, AlertEvent, AlertState
 from pipelines.models.plant import Section
-from pipelines.recompute.store import jsonable
 
 # An alert on a log that ends longer ago than this is history, and nobody is told of it.
 RECENT = timedelta(days=14)

@@ -5,7 +5,35 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import APIRootView, DefaultRouter
 
 from pipelines.api.access import SeesPlant
-from pipelines.discovery import modules_of
+from pipelines.api.resources import (
+    alerts,
+    audit,
+    calculators,
+    cleanings,
+    days,
+    imports,
+    plant,
+    pumps,
+    readings,
+    records,
+    reports,
+    savings,
+)
+
+_RESOURCES = (
+    alerts,
+    audit,
+    calculators,
+    cleanings,
+    days,
+    imports,
+    plant,
+    pumps,
+    readings,
+    records,
+    reports,
+    savings,
+)
 
 
 class Root(APIRootView):
@@ -15,7 +43,7 @@ class Root(APIRootView):
 router = DefaultRouter()
 router.APIRootView = Root
 router.include_format_suffixes = False  # a code may end in ".json"
-for module in modules_of("pipelines.api.resources"):
+for module in _RESOURCES:
     for prefix, viewset in module.ROUTES.items():
         router.register(prefix, viewset, basename=f"api-{prefix}")
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, TypeVar
-
-from pipelines.discovery import modules_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,5 +29,6 @@ def job(*, every_s: float | None = None) -> Callable[[Function], Function]:
 
 
 def all_jobs() -> dict[str, Job]:
-    modules_of("pipelines.jobs")
+    # By name, as jobs stand above this layer: they register here when their package is loaded.
+    import_module("pipelines.jobs")
     return _jobs

@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
-from pipelines.discovery import modules_of
 from pipelines.labels import explain
 from pipelines.models.plant import Section
 
@@ -71,4 +70,7 @@ def model_table(
 
 
 def all_tables() -> dict[str, Table]:
-    return {table.name: table for module in modules_of("pipelines.exports.tables") for table in module.TABLES}
+    # Imported late, as these modules build on this one.
+    from pipelines.exports.tables import audit, days, log, savings
+
+    return {table.name: table for module in (audit, days, log, savings) for table in module.TABLES}

@@ -3,12 +3,13 @@
 from functools import cache
 from typing import Any
 
-from pipelines.discovery import modules_of
-
 
 @cache
 def all_labels() -> dict[str, Any]:
-    return {str(code): label for module in modules_of(__name__) for code, label in module.LABELS.items()}
+    from pipelines.labels import audit, daily, doubts, fouling, reports, savings
+
+    modules = (audit, daily, doubts, fouling, reports, savings)
+    return {str(code): label for module in modules for code, label in module.LABELS.items()}
 
 
 def explain(code: str | None) -> str:

@@ -1,5 +1,43 @@
 """The stored data, a module for each subject. Import a model from its module."""
 
-from pipelines.discovery import modules_of
+from pipelines.models import (
+    accounts,
+    alerts,
+    annual_energy,
+    base,
+    cleanings,
+    days,
+    history,
+    imports,
+    outbox,
+    plant,
+    pump_results,
+    pumps,
+    rates,
+    readings,
+    report_settings,
+    reports,
+    runs,
+    savings,
+)
 
-modules_of(__name__)
+__all__ = [
+    "accounts",
+    "alerts",
+    "annual_energy",
+    "base",
+    "cleanings",
+    "days",
+    "history",
+    "imports",
+    "outbox",
+    "plant",
+    "pump_results",
+    "pumps",
+    "rates",
+    "readings",
+    "report_settings",
+    "reports",
+    "runs",
+    "savings",
+]

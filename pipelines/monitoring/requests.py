@@ -3,13 +3,15 @@
 import logging
 import time
 import uuid
+from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.functional import empty
 from prometheus_client import Histogram
 
 from pipelines.monitoring.logs import request_id
-from pipelines.web.middleware import View
+
+_View = Callable[[HttpRequest], HttpResponse]
 
 logger = logging.getLogger(__name__)
 
@@ -28,7 +30,7 @@ def known_username(request: HttpRequest) -> str | None:
     return None if getattr(user, "_wrapped", None) is empty else getattr(user, "username", "") or None
 
 
-def observe(get_response: View) -> View:
+def observe(get_response: _View) -> _View:
     def middleware(request: HttpRequest) -> HttpResponse:
         started, identifier = time.monotonic(), uuid.uuid4().hex
         request.id = identifier  # type: ignore[attr-defined]

@@ -12,17 +12,21 @@ from django.db.models import F
 from django.forms import model_to_dict
 from django.utils import timezone
 
+from pipelines._plain import jsonable
 from pipelines.alerts.sync import sync_alerts
-from pipelines.discovery import modules_of
 from pipelines.models.plant import Section
 from pipelines.models.runs import Outcome, SectionState
 from pipelines.models.savings import EnergyModel
 from pipelines.recompute.analysis import Analysis
 from pipelines.recompute.memos import write_memo
 from pipelines.recompute.queue import finish_runs, lock_sections, waiting
-from pipelines.recompute.store import ResultWriter, jsonable
+from pipelines.recompute.stages import fouling, pumps, savings
+from pipelines.recompute.store import ResultWriter
 
 logger = logging.getLogger(__name__)
+
+# In the order in which they are computed and stored. A stage may build on those before it.
+_STAGES = (fouling.compute, pumps.compute, savings.compute)
 
 # A section that kills its worker each time must not be handed out for ever.
 MOST_ATTEMPTS = 6
@@ -64,8 +68,8 @@ def attempt(section_id: int, started: float) -> bool:
     version = input_version(section_id)
     try:
         analysis = Analysis(Section.objects.get(pk=section_id))
-        for stage in modules_of("pipelines.recompute.stages"):
-            analysis.output(stage.compute)
+        for stage in _STAGES:
+            analysis.output(stage)
     except Exception:
         if input_version(section_id) != version:
             return False  # It read half of a change, which is no fault of the section.

@@ -1,9 +1,7 @@
 """Brings a section's stored results to the computed ones, writing only what differs."""
 
 import hashlib
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -12,46 +10,16 @@ import pandas as pd
 from django.db import models
 
 from analytics.arrays import Values
+from pipelines._plain import PLAIN_TYPES as PLAIN_TYPES
+from pipelines._plain import is_plain as is_plain
+from pipelines._plain import jsonable as jsonable
+from pipelines._plain import plain
 from pipelines.frames import insert_frame, stored_fields
 from pipelines.models.plant import Section
 from pipelines.recompute.memos import read_memos, write_memo
 
 Result = TypeVar("Result", bound=models.Model)
 DIGESTS_OF = "rows of "  # with a table's name, the memo of its months' digests
-PLAIN_TYPES = frozenset({str, int, bool, type(None)})
-
-
-def is_plain(value: Any) -> bool:
-    return math.isfinite(value) if type(value) is float else type(value) in PLAIN_TYPES
-
-
-def plain(value: Any) -> Any:
-    """Python's own types, with None for NaN and infinity."""
-    if is_plain(value):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    if isinstance(value, np.datetime64 | pd.Timestamp) or value is pd.NaT or value is pd.NA:
-        return None if pd.isna(value) else pd.Timestamp(value).date()
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, str):
-        return str(value)
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def jsonable(value: Any) -> Any:
-    """As it will read back from a JSON column."""
-    if is_plain(value):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [jsonable(item) for item in value]
-    value = plain(value)
-    return value.isoformat() if isinstance(value, date) else value
 
 
 def converted(column: Values, convert: Callable[[Any], Any]) -> Values:

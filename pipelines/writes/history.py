@@ -10,9 +10,9 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F
 
+from pipelines._waiting import lock_sections, request_after_change
 from pipelines.models.history import ChangeSet, Channel
 from pipelines.models.runs import SectionState
-from pipelines.recompute.queue import lock_sections, request_after_change
 
 
 def author_name(user: Any) -> str:

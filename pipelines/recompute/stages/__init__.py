@@ -1,1 +1,1 @@
-"""Each module has `compute(analysis) -> StageOutput`."""
+"""Each module has `compute(analysis) -> StageOutput`, and is listed in `pipelines.recompute.section`."""

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from analytics.arrays import Floats
+from pipelines._urgency import Figures
 from pipelines.formats import format_number
 from pipelines.frames import read_numbers
 from pipelines.models.cleanings import Cleaning, MarkedPeriod
@@ -17,7 +18,6 @@ from pipelines.models.days import DetectedCleaning, LineDay, SectionDay
 from pipelines.models.plant import Line, Section
 from pipelines.models.savings import SavingDay
 from pipelines.web.charts import Chart, Curve, Layer, Points, Spans
-from pipelines.web.monitor.standing import Figures
 from pipelines.web.monitor.suspects import Suspect
 
 MM_PER_M = 1000

@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
+from pipelines._urgency import Standing, Status
 from pipelines.accounting import saved_kwh_by_section
 from pipelines.models.alerts import ACTIVE_STATES, Alert
 from pipelines.models.plant import Section
@@ -17,7 +18,6 @@ from pipelines.web.logbook.calendar import days_behind
 from pipelines.web.menu import VIEW, main_menu
 from pipelines.web.monitor.recomputes import freshness
 from pipelines.web.monitor.sparklines import gauge_width, sparkline
-from pipelines.web.monitor.standing import Standing, Status
 
 ALERTS_SHOWN = 12
 

@@ -11,6 +11,7 @@ from django.urls import path
 
 from analytics.savings.totals import accumulate, add_up
 from pipelines import accounting
+from pipelines._urgency import Standing
 from pipelines.models.alerts import ACTIVE_STATES
 from pipelines.models.cleanings import MarkedPeriod
 from pipelines.models.days import DetectedCleaning, SectionDay
@@ -21,7 +22,6 @@ from pipelines.web.monitor.model import coefficient_rows, model_charts, range_ro
 from pipelines.web.monitor.performance import performance_charts
 from pipelines.web.monitor.savings import accumulated_chart
 from pipelines.web.monitor.sawtooth import read_days, sawtooth
-from pipelines.web.monitor.standing import Standing
 from pipelines.web.monitor.suspects import in_site_units, suspects_of
 from pipelines.web.sections import section_or_404
 

@@ -5,12 +5,12 @@ from django.db.models import F
 from django.utils import timezone
 
 from analytics.simulator import Additive, Pigging, Wax
+from pipelines._urgency import Standing, Status
 from pipelines.models.plant import Section
 from pipelines.models.runs import Run, SectionState
 from pipelines.recompute.now import recompute_now
 from pipelines.recompute.queue import request_after_change
 from pipelines.web.monitor.sparklines import gauge_width, sparkline
-from pipelines.web.monitor.standing import Standing, Status
 from tests.pipelines.web.monitored import days_ago, number_after, query_count, simulated, stored, words
 
 
