@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PORT ?= 8000
-INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --constraint constraints.txt
+# Unlike pip, uv compiles nothing unless asked, and without bytecode every command starts seconds later.
+INSTALL := $(BIN)/uv pip install --quiet --system-certs --compile-bytecode --python $(BIN)/python \
+	--constraint constraints.txt
 CATALOGUES := $(wildcard pipelines/locale/*/*.po)
 
 .PHONY: demo serve test lint benchmark constraints
@@ -35,6 +37,7 @@ $(BIN)/uv:
 
 $(VENV)/installed: pyproject.toml constraints.txt $(CATALOGUES) | $(BIN)/uv
 	$(INSTALL) --reinstall-package borewatch --editable .
+	$(BIN)/python -m compileall -q analytics config pipelines
 	@touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed

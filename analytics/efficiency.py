@@ -1,10 +1,10 @@
 """Efficiency of a section and of a pump unit, actual and by passport."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from analytics.arrays import Floats, Values, or_nan
 from analytics.hydraulics import lift_kwh
@@ -22,7 +22,9 @@ def side_work_kwh(side_flow_t: Values, side_head_m: Values) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def _spline(flows_m3_h: tuple[float, ...], values: tuple[float, ...]) -> CubicSpline:
+def _spline(flows_m3_h: tuple[float, ...], values: tuple[float, ...]) -> Callable[[Values], Floats]:
+    from scipy.interpolate import CubicSpline  # late, as every command loads this module
+
     # Not-a-knot ends reproduce the parabolas and cubics that passports are drawn from.
     return CubicSpline(flows_m3_h, values, bc_type="not-a-knot", extrapolate=False)
 

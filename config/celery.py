@@ -11,7 +11,6 @@ from django.apps import apps
 from django.conf import settings
 
 from pipelines.background.registry import all_jobs
-from pipelines.discovery import modules_of
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -57,8 +56,8 @@ def keep_our_logging(**_details: object) -> None:
 @signals.worker_init.connect
 def load_before_forking(**_details: object) -> None:
     """The worker's processes then share these modules, and the first reading does not wait for them."""
-    modules_of("pipelines.recompute.stages")
-    import_module("statsmodels.regression.linear_model")
+    # By name: the layers below the recompute import this module to send their jobs.
+    import_module("pipelines.recompute._preload").preload()
     gc.freeze()
 
 

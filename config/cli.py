@@ -1,16 +1,16 @@
-"""The `borewatch` command."""
+"""The `borewatch` command. It imports late, so that `--version` answers at once."""
 
 import gc
 import os
 import sys
 
-from django.core.management import execute_from_command_line
-
-from config.home import home_folder
+from config._version import installed_version
 
 
 def isolate_demo() -> None:
     """Give the demo a database of its own, and keep it from the real broker and mail server."""
+    from config.home import home_folder
+
     os.environ["BOREWATCH_HOME"] = str(home_folder() / "demo")
     os.environ["BOREWATCH_DEMO"] = "true"
     for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "BOREWATCH_URL"):
@@ -18,6 +18,9 @@ def isolate_demo() -> None:
 
 
 def main() -> None:
+    if sys.argv[1:] in (["--version"], ["version"]):
+        print(installed_version())
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     # The matrices are small, and sections already run side by side: more BLAS threads only contend.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -25,4 +28,6 @@ def main() -> None:
     gc.set_threshold(10_000)
     if sys.argv[1:2] == ["demo"]:
         isolate_demo()
+    from django.core.management import execute_from_command_line
+
     execute_from_command_line()

@@ -1,19 +1,16 @@
 """Settings, all from the environment. docs/configuration.md lists the variables."""
 
 from datetime import timedelta
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 from urllib.parse import urlsplit
 
 from tzlocal import get_localzone_name
 
 from config import environment as env
+from config._version import installed_version
 from config.home import home_folder, secret_key
 
-try:
-    VERSION = version("borewatch")
-except PackageNotFoundError:
-    VERSION = "0+source"
+VERSION = installed_version()
 
 HOME = home_folder()
 HOME.mkdir(mode=0o700, parents=True, exist_ok=True)

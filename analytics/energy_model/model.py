@@ -5,8 +5,6 @@ from datetime import date, timedelta
 from enum import StrEnum
 from typing import Any, Protocol
 
-from scipy.special import stdtrit
-
 REGRESSORS = ("turnover_kt_km", "viscosity_mm2_s", "diameter_m")
 COEFFICIENTS = ("beta_0", "beta_turnover", "beta_viscosity", "beta_diameter")
 
@@ -77,4 +75,6 @@ def elasticity(beta_diameter: float, diameter_m: float, energy_kwh: float) -> fl
 
 def quantile_90(degrees_of_freedom: float) -> float:
     """Student's t that turns a standard error into half a 90 % interval."""
+    from scipy.special import stdtrit  # late, as every export loads this module
+
     return float(stdtrit(degrees_of_freedom, 0.95))

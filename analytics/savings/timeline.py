@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from analytics.arrays import Floats, Mask, ratio, sum_where
-from analytics.fouling import Fouling
 from analytics.fouling.tracker import DATE_SLACK_DAYS
 from analytics.grid import marked
 from analytics.hydraulics import lift_kwh, mass_t
 from analytics.inputs import PeriodKind, SectionLog, SectionSpec, Span
 from analytics.savings.codes import LeftOut
+
+if TYPE_CHECKING:  # every export loads this module, and the estimator would bring SciPy
+    from analytics.fouling import Fouling
 
 Codes = NDArray[np.intp]
 
@@ -91,7 +94,7 @@ class Timeline:
         return codes
 
 
-def build_timeline(log: SectionLog, fouling: Fouling) -> Timeline:
+def build_timeline(log: SectionLog, fouling: "Fouling") -> Timeline:
     """The log must have at least one day."""
     logged = fouling.days["date"].to_numpy().astype("datetime64[D]")
     dates = np.arange(logged[0], logged[-1] + 1)

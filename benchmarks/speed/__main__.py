@@ -20,6 +20,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.speed import batch
+from benchmarks.speed._start import measure_start
 from benchmarks.speed.dataset import Dataset, logs_ending_in_an_alert, write_dataset, write_logs
 from benchmarks.speed.scoreboard import Scoreboard
 from benchmarks.speed.serving import measure_alerts, measure_pages, serving
@@ -27,7 +28,7 @@ from benchmarks.speed.sites import Sites, time_baseline
 from tests.services.servers import PostgreSQL, Redis
 
 DATABASES = ("sqlite", "postgresql")
-PARTS = ("usual", "workers", "growth", "night", "report", "pages", "alert")
+PARTS = ("start", "usual", "workers", "growth", "night", "report", "pages", "alert")
 AT_NATIONAL_SIZE = {"growth", "night", "report", "pages", "alert"}
 BASELINE_RUNS = 5
 ALERTS = 5
@@ -70,6 +71,8 @@ class Inputs:
 
 def measure(sites: Sites, inputs: Inputs, board: Scoreboard) -> None:
     options, parts = inputs.options, set(inputs.options.parts)
+    if "start" in parts:
+        measure_start(sites.copy(), board)
     if parts & {"usual", "growth"}:
         usual = batch.measure_usual(sites, inputs.usual, inputs.baseline_s(board), options.repeats, board)
     if "workers" in parts:

@@ -25,6 +25,7 @@ POLL_S = 0.05
 class Cost:
     seconds: float
     peak_mb: float
+    cpu_s: float | None = None
 
 
 def timed(command: list[object], environment: dict[str, str], folder: Path) -> Cost:
@@ -40,7 +41,7 @@ def timed(command: list[object], environment: dict[str, str], folder: Path) -> C
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise RuntimeError(f"{process.args} failed:\n{log_path.read_text()}")
-    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, usage.ru_utime + usage.ru_stime)
 
 
 def peak_mb(worker: Process) -> float:

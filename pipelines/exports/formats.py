@@ -9,7 +9,6 @@ from itertools import chain, islice
 from typing import IO, Any
 
 import numpy as np
-import xlsxwriter
 
 from pipelines.exports.table import Row, Table
 
@@ -68,6 +67,8 @@ def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Non
 
 
 def write_xlsx(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
+    import xlsxwriter  # late, so that the other formats start sooner
+
     with xlsxwriter.Workbook(out, {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         bold, precise = book.add_format({"bold": True}), book.add_format({"num_format": "0.00000"})
         styles = [precise if has_five_decimals(column) else None for column in table.columns]

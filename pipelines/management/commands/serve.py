@@ -13,6 +13,7 @@ from waitress import create_server
 from pipelines import first_run
 from pipelines.background.threads import ThreadRunner
 from pipelines.management.base import DatabaseCommand, migrations_pending
+from pipelines.recompute._preload import preload
 
 
 class Command(DatabaseCommand):
@@ -31,6 +32,8 @@ class Command(DatabaseCommand):
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {options['host']}:{options['port']}: {error}") from error
         self.prepare()
+        if not settings.REDIS_URL:
+            preload()  # so that the first reading does not wait for it
         signal.signal(signal.SIGTERM, lambda *_signal: sys.exit())
         with nullcontext() if settings.REDIS_URL else ThreadRunner():
             port = getattr(server, "effective_port", options["port"])
