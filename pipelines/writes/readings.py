@@ -9,12 +9,12 @@ import pandas as pd
 from django.db import connection
 from django.utils.translation import gettext as _
 
+from pipelines._waiting import lock_sections
 from pipelines.frames import insert_frame, read_numbers, update_frame
 from pipelines.models.history import Action, Change
 from pipelines.models.plant import Line, Section
 from pipelines.models.pumps import PumpUnit
 from pipelines.models.readings import ENERGY_LIMITS, LINE_LIMITS, EnergyReading, LineReading
-from pipelines.recompute.queue import lock_sections
 from pipelines.writes import reading_checks as checks
 from pipelines.writes._reading_steps import STEPS, Steps
 from pipelines.writes.codes import unknown_code_message
