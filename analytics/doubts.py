@@ -9,7 +9,6 @@ import pandas as pd
 from analytics._readings import ENERGY_TABLE, LINE_TABLE
 from analytics.arrays import known
 from analytics.daily import DailyReason, daily_figures
-from analytics.fouling import assess_fouling
 from analytics.fouling.codes import SuspectReason, SuspectValue
 from analytics.fouling.witnesses import HEAD_TOLERANCE
 from analytics.inputs import SectionLog
@@ -66,6 +65,8 @@ class DayReview:
 
 def review_day(log: SectionLog) -> DayReview:
     """Reviews the log's last day, by the rules that find suspect days and against its recent values."""
+    from analytics.fouling import assess_fouling  # loads scipy, which the labels of doubts do not need
+
     fouling = assess_fouling(log, daily_figures(log))
     today, before = fouling.days.iloc[-1], fouling.days.iloc[:-1]
     sound = before[~before["suspect"].astype(bool)]
