@@ -1,5 +1,6 @@
 """The `borewatch` command. It imports late, so that `--version` answers at once."""
 
+import atexit
 import gc
 import os
 import sys
@@ -26,6 +27,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Rows and modules are made by the thousand, and by default every 700 objects start a collection.
     gc.set_threshold(10_000)
+    # On its way out, Python would otherwise search every loaded module for garbage, several times over.
+    atexit.register(gc.freeze)
     if sys.argv[1:2] == ["demo"]:
         isolate_demo()
     from django.core.management import execute_from_command_line

@@ -49,7 +49,7 @@ def test_a_commands_version_is_borewatchs_too(site):
     assert site.run("export", "--version").stdout == f"{VERSION}\n"
 
 
-@pytest.mark.parametrize(("table", "rows"), [("lines", 28)])
+@pytest.mark.parametrize(("table", "rows"), [("days", 14), ("lines", 28)])
 def test_a_small_export_loads_neither_scipy_nor_statsmodels(site, table, rows):
     output, modules = output_and_modules(site, "export", table)
     assert len(output.splitlines()) == 1 + rows
