@@ -4,7 +4,19 @@ The same scenario always gives the same result. Each source of chance draws from
 adding slips or gaps to a scenario leaves its wax and its pumps as they were.
 """
 
-from analytics.simulator.scenario import Additive, Flaws, Pigging, Scenario, Step, Wax
+from analytics.simulator.scenario import Additive, Cut, Flaws, Laboratory, Pigging, Plan, Scenario, Step, Wax
 from analytics.simulator.section import Simulation, simulate
 
-__all__ = ["Additive", "Flaws", "Pigging", "Scenario", "Simulation", "Step", "Wax", "simulate"]
+__all__ = [
+    "Additive",
+    "Cut",
+    "Flaws",
+    "Laboratory",
+    "Pigging",
+    "Plan",
+    "Scenario",
+    "Simulation",
+    "Step",
+    "Wax",
+    "simulate",
+]

@@ -1,25 +1,29 @@
 """How wax narrows the simulated lines, and how cleanings open them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 
 from analytics.arrays import Floats
 from analytics.geometry import parallel_diameter_m
 from analytics.inputs import Cleaning, Span
+from analytics.simulator.pumping import drift
 from analytics.simulator.scenario import Scenario
 
 # Pigging by rule keeps this far from the cleaning before it, and from one that has a date.
 REST_DAYS = 10
 CLEAR_OF_DATED_DAYS = 25
 NARROWEST_DROP_PCT = 50
+_PACE_MEMORY_DAYS = 30
 
 
 @dataclass(frozen=True)
 class Bore:
     diameter_m: Floats  # days by lines
-    uncleaned_m: Floats  # had the latest cleaning not happened
+    uncleaned_m: Floats  # had the line's latest cleaning not happened
     cleanings: list[tuple[Cleaning, bool]]  # each with whether it was logged
+    follow_ups: tuple[Cleaning, ...] = ()  # logged pigs that are part of those cleanings
 
 
 class _Lines:
@@ -30,9 +34,9 @@ class _Lines:
         self.wax = wax
         self.nominal_m = np.array(scenario.diameters_m)
         by_line = 1 + wax.line_spread * np.linspace(1, -1, count) * (count > 1)
-        self.laid_pct = (
-            np.cumsum(wax.pct_per_day * (1 + wax.seasonality * scenario.winter()))[:, None] * by_line
-        )
+        wander = drift(scenario.random("pace"), scenario.day_count, wax.pace_wander, _PACE_MEMORY_DAYS)
+        pace_pct = wax.pct_per_day * (1 + wax.seasonality * scenario.winter()) * np.exp(wander)
+        self.laid_pct = np.cumsum(pace_pct)[:, None] * by_line
         self.steps_pct = np.zeros_like(self.laid_pct)
         for step in scenario.steps:
             self.steps_pct += step.drop_pct * scenario.covers(step)
@@ -79,12 +83,21 @@ def simulate_bore(scenario: Scenario) -> Bore:
         elif ruled:
             done.append(ruled)
         else:
-            return Bore(lines.diameter_m(drop_pct), lines.diameter_m(uncleaned_pct), done)
+            bores_m = lines.diameter_m(drop_pct), lines.diameter_m(uncleaned_pct)
+            return Bore(*bores_m, done, _follow_ups(scenario, done))
         cleaning = done[-1][0]
-        first = scenario.day_of(cleaning.start)
-        uncleaned_pct[first:] = drop_pct[first:]
+        first, pigged = scenario.day_of(cleaning.start), scenario.lines_of(cleaning)
+        uncleaned_pct[first:, pigged] = drop_pct[first:, pigged]
         scatter_pct = 0 if cleaning is final else random.normal(0, scenario.wax.clean_scatter_pct)
         _clean(scenario, lines, drop_pct, cleaning, scenario.wax.clean_drop_pct + scatter_pct)
+
+
+def _follow_ups(scenario: Scenario, done: list[tuple[Cleaning, bool]]) -> tuple[Cleaning, ...]:
+    if scenario.pigging.follow_up_days is None:
+        return ()
+    after = timedelta(scenario.pigging.follow_up_days)
+    pigs = ((each, (each.end or scenario.end) + after) for each, logged in done if logged)
+    return tuple(replace(each, start=day, end=day) for each, day in pigs if day <= scenario.end)
 
 
 def _clean(scenario: Scenario, lines: _Lines, drop_pct: Floats, cleaning: Span, clean_pct: float) -> None:
@@ -111,7 +124,9 @@ def _next_by_rule(
     one_line, logged = random.random() < rule.one_line_share, random.random() >= rule.unlogged_share
     first = scenario.day_count
     if rule.interval_days:
-        first = max(free_from, (scenario.day_of(previous.start) if previous else 0) + rule.interval_days)
+        since = scenario.day_of(previous.start) if previous else 0
+        extra = scenario.random(f"interval {since}").integers(rule.interval_spread_days, endpoint=True)
+        first = max(free_from, since + rule.interval_days + int(extra))
     if rule.at_drop_pct is not None:
         # The crew knows a stuck pig from wax, and sends no more pigs after it.
         wax_pct = drop_pct[free_from:] - lines.steps_pct[free_from:]

@@ -1,6 +1,6 @@
 """A simulated line's four pumps: which of them run, the flow that they settle at, and how they wear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.signal import lfilter
@@ -24,6 +24,7 @@ MOTOR_EFFICIENCY = 0.97
 SHUT_OFF_HEAD = 1.35  # times the rated head
 PASSPORT_FLOWS = np.array([0.5, 0.75, 1.0, 1.2, 1.4])  # times the rated flow
 OVERHAULED_LOSS_PCT = 0.5
+_WINTER_THICKENING = 0.25  # of the viscosity's logarithm
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class LineRun:
     overhauls: list[tuple[int, int]]  # day and unit
     saved_kwh: Floats
     hydraulic_kwh: Floats  # what would be saved if no head were throttled
+    unit_readings: dict[str, Floats] = field(default_factory=dict)  # days by units, where they differ
 
 
 def drift(random: np.random.Generator, days: int, deviation: float, memory_days: float) -> Floats:
@@ -74,46 +76,70 @@ def drift(random: np.random.Generator, days: int, deviation: float, memory_days:
     return np.asarray(lfilter([deviation * np.sqrt(1 - kept**2)], [1, -kept], random.standard_normal(days)))
 
 
-def run_line(
-    scenario: Scenario, line: int, hours: Floats, diameter_m: Floats, uncleaned_m: Floats
-) -> LineRun:
+@dataclass(frozen=True)
+class _Conditions:
+    """What a line's pumps work against each day, apart from the bore."""
+
+    length_km: float
+    viscosity: Floats
+    density: Floats
+    inlet_m: Floats
+    outlet_m: Floats
+    control_m: Floats
+    drag: Floats  # the share of friction that an additive leaves
+
+    @property
+    def static_m(self) -> Floats:
+        return self.control_m - self.inlet_m + self.outlet_m
+
+    def resistance(self, bore_m: Values) -> Floats:
+        """Friction at a flow of 1 m³/s."""
+        return np.asarray(self.drag * friction_head_m(1.0, self.viscosity, self.length_km, bore_m))
+
+
+def _conditions(scenario: Scenario, line: int) -> _Conditions:
     days, random, oil = scenario.day_count, scenario.random(f"line {line}"), scenario.random("oil")
-    thickness = 0.25 * scenario.winter() + drift(oil, days, 0.05, 12) + drift(random, days, 0.015, 5)
+    thickness = _WINTER_THICKENING * scenario.winter() + drift(oil, days, 0.05, 12)
+    thickness += drift(random, days, 0.015, 5)
     viscosity, density = MEAN_VISCOSITY_MM2_S * np.exp(thickness), 862 + 16 * thickness
     inlet_m, outlet_m = INLET_HEAD_M + drift(random, days, 4, 4), OUTLET_HEAD_M + drift(random, days, 4, 2)
     control_m = CONTROL_LOSS_M * np.exp(drift(random, days, 0.2, 6))
+    drag = np.ones(days)
+    for additive in scenario.additives:
+        drag *= 1 - additive.drag_reduction_pct / 100 * scenario.covers(additive)[:, line]
+    return _Conditions(scenario.length_km, viscosity, density, inlet_m, outlet_m, control_m, drag)
+
+
+def run_line(
+    scenario: Scenario, line: int, hours: Floats, diameter_m: Floats, uncleaned_m: Floats
+) -> LineRun:
+    given = _conditions(scenario, line)
     pump = Pump.sized_for(scenario.length_km, scenario.diameters_m[line])
     unit_on = _lineups(scenario, line)
     count = unit_on.sum(axis=1)
 
-    drag = np.ones(days)
-    for additive in scenario.additives:
-        drag *= 1 - additive.drag_reduction_pct / 100 * scenario.covers(additive)[:, line]
-    # Friction at a flow of 1 m³/s. Valves take their share of whatever the bore gains on its narrowest.
-    resistance, uncleaned, narrowest = (
-        drag * friction_head_m(1.0, viscosity, scenario.length_km, bore_m)
-        for bore_m in (diameter_m, uncleaned_m, diameter_m.min())
-    )
+    # Valves take their share of whatever the bore gains on its narrowest.
+    resistance, uncleaned, narrowest = map(given.resistance, (diameter_m, uncleaned_m, diameter_m.min()))
     throttled = resistance + scenario.throttled_share * (narrowest - resistance)
-    fixed_m = count * STATION_LOSS_M + control_m
-    flow = _operating_flow(pump, count, throttled, fixed_m - inlet_m + outlet_m)
+    fixed_m = count * STATION_LOSS_M + given.control_m
+    flow = _operating_flow(pump, count, throttled, fixed_m - given.inlet_m + given.outlet_m)
 
     unit_on &= hours[:, None] > 0
     loss_pct, overhauls = _wear(scenario, line, unit_on * hours[:, None])
     efficiency = MOTOR_EFFICIENCY * pump.efficiency(flow)[:, None] * (1 - loss_pct / 100)
     head_m = pump.head_m(flow)
-    unit_kwh = unit_on * lift_kwh(mass_t(flow, density, hours), head_m)[:, None] / efficiency
+    unit_kwh = unit_on * lift_kwh(mass_t(flow, given.density, hours), head_m)[:, None] / efficiency
     per_resistance_m = flow**FLOW_EXPONENT
     hydraulic_kwh = (uncleaned - resistance) * per_resistance_m * unit_kwh.sum(axis=1) / (count * head_m)
     readings = {
         "hours": hours,
         "flow_m3_s": flow,
-        "density_kg_m3": density,
-        "viscosity_mm2_s": viscosity,
+        "density_kg_m3": given.density,
+        "viscosity_mm2_s": given.viscosity,
         "friction_head_m": resistance * per_resistance_m,
         "total_head_m": throttled * per_resistance_m + fixed_m,
-        "inlet_head_m": inlet_m,
-        "outlet_head_m": outlet_m,
+        "inlet_head_m": given.inlet_m,
+        "outlet_head_m": given.outlet_m,
     }
     saved_kwh = (1 - scenario.throttled_share) * hydraulic_kwh
     return LineRun(pump, readings, unit_on, unit_kwh, loss_pct, overhauls, saved_kwh, hydraulic_kwh)

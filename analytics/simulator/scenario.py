@@ -3,6 +3,7 @@
 import zlib
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import Literal
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Wax:
     clean_drop_pct: float = 0.5  # what a cleaning leaves
     clean_scatter_pct: float = 0.08
     initial_pct: float = 0.8  # wax on the first day
+    pace_wander: float = 0.0  # the share by which the pace strays from its season, for a month at a time
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Pigging:
     logged: tuple[Cleaning, ...] = ()
     unlogged: tuple[Span, ...] = ()
     final_drop_pct: float | None = None  # times the last cleaning, so that the last day has this drop
+    interval_spread_days: int = 0  # up to so many are added to each interval
+    follow_up_days: int | None = None  # a second pig, so long after each cleaning, that finds nothing left
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,33 @@ class Step(Span):
     """A narrowing that no cleaning removes, such as a stuck pig."""
 
     drop_pct: float = 2.0
+
+
+@dataclass(frozen=True)
+class Cut(Span):
+    """Days on which the plan asks for less."""
+
+    flow_share: float = 0.5
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A volume to move each day. By default it is met by running one unit more for some hours."""
+
+    flow_shares: tuple[float, float] = (0.85, 1.02)  # the range of the plan, in the pumps' rated flow
+    change_days: float = 14.0  # the mean time between changes of plan
+    throttled_months_share: float = 0.0  # months in which one line-up runs all day, and is throttled
+    variable_speed: bool = False
+    speed_logged: bool = True  # otherwise the units are declared variable-speed
+    cuts: tuple[Cut, ...] = ()
+
+
+@dataclass(frozen=True)
+class Laboratory:
+    """How often viscosity and density are sampled, and what the log holds on the days between."""
+
+    every_days: int = 7
+    between: Literal["empty", "repeated", "corrected"] = "empty"  # corrected: to the day's temperature
 
 
 @dataclass(frozen=True)
@@ -88,6 +119,10 @@ class Scenario:
     energy_by_unit: bool = True  # otherwise the section's total alone
     unit_heads: bool = True
     settings: Settings = field(default_factory=Settings)
+    plan: Plan | None = None  # None: a line-up runs all day, and the flow is whatever it gives
+    laboratory: Laboratory | None = None  # None: a sample each day
+    meter_drift_pct: float = 0.0  # the flow meter's error that persists, for a month at a time
+    daily_hours: tuple[int, int] | None = None  # the range of a day's pumping hours; None: round the clock
 
     def __post_init__(self) -> None:
         if self.end < self.start:

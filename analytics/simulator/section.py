@@ -22,6 +22,7 @@ from analytics.inputs import (
     Segment,
     UnitSpec,
 )
+from analytics.simulator._planned import run_to_plan
 from analytics.simulator.bore import Bore, simulate_bore
 from analytics.simulator.logbook import Logbook, pumping_hours, write_up
 from analytics.simulator.pumping import MOTOR_EFFICIENCY, UNITS_PER_LINE, LineRun, run_line
@@ -33,7 +34,7 @@ class Simulation:
     """A log, and the truth behind it for every calendar day, logged or not.
 
     A saving is the electricity that the same oil would have needed on top, had the latest cleaning not
-    happened. Any cleaning, logged or not, ends the cycle before it.
+    happened. Any cleaning, logged or not, ends the cycle before it in the lines that it cleans.
     """
 
     log: SectionLog
@@ -50,7 +51,7 @@ def simulate(scenario: Scenario) -> Simulation:
     dates = (np.datetime64(scenario.start) + np.arange(scenario.day_count)).astype("datetime64[ns]")
     bore, hours, codes = simulate_bore(scenario), pumping_hours(scenario), scenario.line_codes
     runs = [
-        run_line(scenario, line, hours[:, line], bore.diameter_m[:, line], bore.uncleaned_m[:, line])
+        _run(scenario, line, hours[:, line], bore.diameter_m[:, line], bore.uncleaned_m[:, line])
         for line in range(len(codes))
     ]
     book = write_up(scenario, runs)
@@ -58,7 +59,8 @@ def simulate(scenario: Scenario) -> Simulation:
     overhauls = _overhauls(scenario, runs)
     every_line = np.ones(hours.shape, dtype=bool)
     metered = book.logged[:, None] & ~np.isnan(book.energy["energy_kwh"])
-    cleanings = (cleaning for cleaning, logged in bore.cleanings if logged)
+    pigs = (*(cleaning for cleaning, logged in bore.cleanings if logged), *bore.follow_ups)
+    cleanings = sorted(pigs, key=lambda cleaning: cleaning.start)
     log = SectionLog(
         spec=_spec(scenario, runs, overhauls[overhauls["logged"]]),
         lines=_frame(dates, "line", codes, book.logged[:, None] & every_line, book.lines, LINE_VALUES),
@@ -82,10 +84,16 @@ def simulate(scenario: Scenario) -> Simulation:
         log=log,
         days=days,
         line_days=_frame(dates, "line", codes, every_line, bores, tuple(bores)),
-        cleanings=_true_cleanings(scenario, bore, days),
+        cleanings=_true_cleanings(scenario, bore, runs),
         unit_days=_frame(dates, "unit", units, wear["energy_kwh"] > 0, wear, tuple(wear)),
         overhauls=overhauls,
     )
+
+
+def _run(scenario: Scenario, line: int, *hours_and_bores: Floats) -> LineRun:
+    if scenario.plan:
+        return run_to_plan(scenario, scenario.plan, line, *hours_and_bores)
+    return run_line(scenario, line, *hours_and_bores)
 
 
 def _unit_code(line: str, unit: int) -> str:
@@ -164,14 +172,15 @@ def _true_days(
     )
 
 
-def _true_cleanings(scenario: Scenario, bore: Bore, days: pd.DataFrame) -> pd.DataFrame:
-    bounds = np.array([*(scenario.day_of(cleaning.start) for cleaning, _ in bore.cleanings), len(days)])
-    frame = pd.DataFrame(
-        [(item.start, item.end, item.line or "", item.kind.value, logged) for item, logged in bore.cleanings],
-        columns=["start", "end", "line", "kind", "logged"],
-    )
-    return frame.assign(
-        cycle_end=[scenario.date_of(day - 1) for day in bounds[1:]],
-        closed=bounds[1:] < len(days),
-        **{name: np.diff(np.r_[0, days[name].cumsum()][bounds]) for name in ("saved_kwh", "hydraulic_kwh")},
-    )
+def _true_cleanings(scenario: Scenario, bore: Bore, runs: list[LineRun]) -> pd.DataFrame:
+    """A cleaning's cycle lasts, in each of its lines, until that line is cleaned again."""
+    rows, stops = [], np.full(len(runs), scenario.day_count)
+    for cleaning, logged in reversed(bore.cleanings):
+        first, pigged = scenario.day_of(cleaning.start), np.flatnonzero(scenario.lines_of(cleaning))
+        saved_kwh = sum(runs[line].saved_kwh[first : stops[line]].sum() for line in pigged)
+        hydraulic_kwh = sum(runs[line].hydraulic_kwh[first : stops[line]].sum() for line in pigged)
+        stop, stops[pigged] = stops[pigged].max(), first
+        cycle = (scenario.date_of(stop - 1), stop < scenario.day_count, saved_kwh, hydraulic_kwh)
+        rows.append((cleaning.start, cleaning.end, cleaning.line or "", cleaning.kind.value, logged, *cycle))
+    names = ["start", "end", "line", "kind", "logged", "cycle_end", "closed", "saved_kwh", "hydraulic_kwh"]
+    return pd.DataFrame(rows[::-1], columns=names)
