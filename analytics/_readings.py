@@ -276,6 +276,17 @@ ENERGY_COLUMNS = (
         form_label=_("Head"),
         template_label=_("Pump head"),
     ),
+    Column(
+        "speed_pct",
+        Unit("%", _("%"), spellings="pct percent проц"),
+        _("pump speed"),
+        limits=(0, 150),  # of the speed that the passport curve is drawn for
+        usual=(30, 110),
+        headings={"speed": "unit"},
+        words={"speed": r"speed|обороты|частота|вращения"},
+        spread=2,
+        in_template=False,
+    ),
 )
 
 LINE_TABLE = Table("lines", "line", _("line %s"), LINE_COLUMNS)

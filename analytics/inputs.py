@@ -72,6 +72,12 @@ class UnitSpec:
     motor_efficiency: float | None = None
     nominal_efficiency: float | None = None
     events: tuple[PumpEvent, ...] = ()  # oldest first
+    variable_speed: bool = False
+
+
+class SavingsMethod(StrEnum):
+    REGRESSION = "regression"  # the published method where it holds, checked by the head balance
+    BALANCE = "balance"
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,7 @@ class Settings:
     turnover_max_kt_km: float | None = None
     cleaning_cost: float | None = None
     pump_loss_alert_pct: float | None = 8.0
+    savings_method: str = SavingsMethod.REGRESSION.value
 
 
 @dataclass(frozen=True)

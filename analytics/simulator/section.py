@@ -116,8 +116,9 @@ def _frame(
 def _spec(scenario: Scenario, runs: list[LineRun], logged_overhauls: pd.DataFrame) -> SectionSpec:
     def unit(code: str, line: str, run: LineRun) -> UnitSpec:
         events = tuple(PumpEvent(day) for day in logged_overhauls["date"][logged_overhauls["unit"] == code])
+        declared = bool(scenario.plan and scenario.plan.variable_speed and not scenario.plan.speed_logged)
         return UnitSpec(
-            code, line, curve=run.pump.passport(), motor_efficiency=MOTOR_EFFICIENCY, events=events
+            code, line, None, run.pump.passport(), MOTOR_EFFICIENCY, events=events, variable_speed=declared
         )
 
     lines = tuple(

@@ -7,13 +7,14 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from analytics.inputs import LineSpec, Settings
+from analytics.inputs import LineSpec, SavingsMethod, Settings
 from pipelines.models.base import (
     EARLIEST_DATE,
     LATEST_DATE,
     Input,
     code_field,
     figure,
+    one_of,
     unique_with_empty,
     within,
 )
@@ -22,6 +23,10 @@ DIAMETER_RANGE_M = (0.02, 5)
 LENGTH_RANGE_KM = (0.001, 10_000)
 # Parallel lines take slightly different routes; more than this is a mistyped length.
 LINE_LENGTH_TOLERANCE = 0.2
+_SAVINGS_METHODS = {
+    SavingsMethod.REGRESSION.value: _("published method, checked by the head balance"),
+    SavingsMethod.BALANCE.value: _("head balance throughout"),
+}
 
 
 class FlowUnit(models.TextChoices):
@@ -82,6 +87,9 @@ class Section(Input):
 
     flow_unit = models.CharField(_("flow is logged in"), max_length=10, choices=FlowUnit, default="m3_h")
     head_unit = models.CharField(_("heads are logged in"), max_length=10, choices=HeadUnit, default="m")
+    savings_method = models.CharField(
+        _("savings are credited by"), max_length=20, choices=_SAVINGS_METHODS, default=Settings.savings_method
+    )
 
     class Meta:
         verbose_name = _("section")
@@ -107,6 +115,7 @@ class Section(Input):
             within("smoothing_days", 1, 365),
             within("turnover_min_kt_km", 0, 10**9),
             within("turnover_max_kt_km", 0, 10**9),
+            one_of("savings_method", _SAVINGS_METHODS),
             models.CheckConstraint(
                 condition=Q(model_min_days__gt=F("smoothing_days"))
                 & Q(model_min_days__lte=F("model_window_days")),

@@ -89,6 +89,7 @@ class PumpUnit(Input):
     nominal_efficiency = figure(
         _("nominal efficiency"), _("A fraction, for pump and motor together, where there is no curve.")
     )
+    variable_speed = models.BooleanField(_("variable speed"), default=False)
 
     class Meta:
         verbose_name = _("pump unit")

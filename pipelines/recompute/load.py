@@ -38,6 +38,7 @@ def unit_spec(unit: PumpUnit, events: list[PumpEvent]) -> inputs.UnitSpec:
         motor_efficiency=unit.motor_efficiency,
         nominal_efficiency=unit.nominal_efficiency,
         events=tuple(event_spec(event) for event in events if event.unit_id == unit.pk),
+        variable_speed=unit.variable_speed,
     )
 
 

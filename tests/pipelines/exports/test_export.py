@@ -87,7 +87,7 @@ def test_a_code_that_looks_like_a_formula_stays_text_in_every_format(druzhba, tm
     day, code, _unit, kwh, *unknown = openpyxl.load_workbook(tmp_path / "energy.xlsx").active[2]
     assert (code.value, code.data_type) == ("=1+2", "s")
     assert (day.value.date(), kwh.value) == (datetime.fromisoformat("2005-05-13").date(), 105707)
-    assert [cell.value for cell in unknown] == [None, None]
+    assert [cell.value for cell in unknown] == [None, None, None]
 
 
 def test_a_table_longer_than_a_sheet_goes_on_in_the_next(druzhba, tmp_path, monkeypatch):
