@@ -43,6 +43,8 @@ class DailyReason(StrEnum):
     NO_PASSPORT = "no_passport"
     OUTSIDE_CURVE = "outside_curve"
     NO_LINE_GEOMETRY = "no_line_geometry"
+    VISCOSITY_TOO_OLD = "viscosity_too_old"
+    DENSITY_TOO_OLD = "density_too_old"
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     short_lines = lines_short_of_units(grid)
     short_days = days_short_of_units(grid, short_lines)
     lines = _line_geometry(grid)
-    lines |= _line_diameters(grid, lines["length_km"]) | _line_totals(grid, short_lines)
+    lines |= _line_diameters(grid, lines["length_km"]) | _line_totals(grid, short_lines) | _line_oil(grid)
     days: Columns = {"date": grid.dates, **_operation(grid, lines), **_energy(grid, short_days)}
     days |= _section_diameters(grid, lines, days["stopped"])
     days |= _efficiency(grid, days) | _nominal_efficiency(grid, days, short_days)
@@ -111,9 +113,11 @@ def _line_diameters(grid: LogGrid, length_km: Floats) -> Columns:
         (np.isnan(lines["hours"]), DailyReason.NO_FLOW),
         (~grid.running, DailyReason.STOPPED),
         (pressures_only & (grid.spec.elevation_gain_m is None), DailyReason.NO_ELEVATION),
+        (pressures_only & grid.samples["density_kg_m3"].too_old, DailyReason.DENSITY_TOO_OLD),
         (pressures_only, DailyReason.NO_DENSITY),
         (np.isnan(head_m), DailyReason.NO_FRICTION_HEAD),
         (head_m <= 0, DailyReason.FRICTION_NOT_POSITIVE),
+        (grid.samples["viscosity_mm2_s"].too_old, DailyReason.VISCOSITY_TOO_OLD),
         (~(viscosity > 0), DailyReason.NO_VISCOSITY),
         (laminar, DailyReason.LAMINAR_FLOW),
     )
@@ -122,6 +126,16 @@ def _line_diameters(grid: LogGrid, length_km: Floats) -> Columns:
         "running": grid.running,
         "diameter_m": np.where(laminar, np.nan, diameter_m),
         "diameter_reason": reason,
+    }
+
+
+def _line_oil(grid: LogGrid) -> Columns:
+    """The viscosity and density that each day's figures use, which may be an earlier sample's."""
+    viscosity = grid.lines["viscosity_mm2_s"]
+    return {
+        "density_kg_m3": grid.lines["density_kg_m3"],
+        "viscosity_mm2_s": viscosity,
+        "viscosity_age_days": np.where(np.isnan(viscosity), np.nan, grid.samples["viscosity_mm2_s"].age_days),
     }
 
 
@@ -250,6 +264,7 @@ def _ideal_efficiency(grid: LogGrid, lines: Columns, days: Columns) -> Columns:
         ratio(sum_where(ideal_kwh, running), spent_kwh),
         *_balance_cases(grid, days),
         (_lacks(grid, lines["nominal_diameter_m"]), DailyReason.NO_LINE_GEOMETRY),
+        (_outdated(grid, "viscosity_mm2_s"), DailyReason.VISCOSITY_TOO_OLD),
         (_lacks(grid, viscosity), DailyReason.NO_VISCOSITY),
         (_lacks(grid, received_m), DailyReason.NO_END_HEADS),
         (laminar.any(axis=1), DailyReason.LAMINAR_FLOW),
@@ -265,6 +280,7 @@ def _balance_cases(grid: LogGrid, days: Columns) -> list[Case]:
         (days["energy_reason"] == DailyReason.NO_ENERGY.value, DailyReason.NO_ENERGY),
         (np.isnan(days["energy_kwh"]), DailyReason.UNITS_INCOMPLETE),
         (days["energy_kwh"] == 0, DailyReason.ZERO_ENERGY),
+        (_outdated(grid, "density_kg_m3"), DailyReason.DENSITY_TOO_OLD),
         (_lacks(grid, grid.tonnes), DailyReason.NO_DENSITY),
     ]
 
@@ -276,6 +292,10 @@ def _explained(name: str, values: Floats, *cases: Case) -> Columns:
 
 def _lacks(grid: LogGrid, values: Floats) -> Mask:
     return np.asarray((grid.running & np.isnan(values)).any(axis=1))
+
+
+def _outdated(grid: LogGrid, name: str) -> Mask:
+    return np.asarray((grid.running & grid.samples[name].too_old).any(axis=1))
 
 
 def _either(preferred: Floats, fallback: Floats | float) -> Floats:

@@ -1,12 +1,13 @@
 """A section's log as arrays with a row for each logged date and a column for each line or unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics._samples import SAMPLED, Samples, hold_samples
 from analytics.arrays import Floats, Mask, or_nan
 from analytics.efficiency import passport_efficiency, pump_head_m, side_work_kwh
 from analytics.hydraulics import lift_kwh, mass_t, pressure_head_m
@@ -25,6 +26,9 @@ class LogGrid:
     line_cells: tuple[NDArray[np.intp], NDArray[np.intp]]  # where each row of the log's `lines` lies
     unit_lines: NDArray[np.intp]  # each unit's line, as a column
     missing: Mask  # a line in service that has no reading, or no flow in it
+    samples: dict[str, Samples] = field(
+        default_factory=dict
+    )  # by the names in SAMPLED, which `lines` has held
 
     @cached_property
     def running(self) -> Mask:
@@ -97,6 +101,9 @@ def log_grid(log: SectionLog) -> LogGrid:
     # A line that ran at an unknown flow says no more than one that was not logged. It did not stand.
     lines["hours"][np.isnan(lines["flow_m3_s"]) & (lines["hours"] > 0)] = np.nan
 
+    samples = {name: hold_samples(dates, lines[name]) for name in SAMPLED}
+    lines |= {name: np.where(np.isnan(lines["hours"]), lines[name], samples[name].values) for name in SAMPLED}
+
     fall_m = pressure_head_m(lines["start_pressure_mpa"] - lines["end_pressure_mpa"], lines["density_kg_m3"])
     logged_m = lines["friction_head_m"]
     lines["friction_head_m"] = np.where(np.isnan(logged_m), fall_m - or_nan(spec.elevation_gain_m), logged_m)
@@ -108,7 +115,9 @@ def log_grid(log: SectionLog) -> LogGrid:
         pumped = (energy["energy_kwh"][:, :-1][:, unit_lines == column] > 0).any(axis=1)
         missing[:, column] &= _in_service(log, column, dates, logged[:, column] | pumped) | pumped
     units = {name: values[:, :-1] for name, values in energy.items()}
-    return LogGrid(spec, dates, lines, units, energy["energy_kwh"][:, -1], line_cells, unit_lines, missing)
+    return LogGrid(
+        spec, dates, lines, units, energy["energy_kwh"][:, -1], line_cells, unit_lines, missing, samples
+    )
 
 
 def _columns(codes: pd.Series, known_codes: list[str]) -> NDArray[np.intp]:

@@ -15,8 +15,10 @@ from scipy.signal import lfilter
 from analytics.daily import daily_figures
 from analytics.episodes import AlertKind
 from analytics.fouling import Fouling, assess_fouling
+from analytics.fouling.flags import Z_90
 from analytics.hydraulics import DIAMETER_EXPONENT
-from analytics.simulator import Flaws, Pigging, Scenario, Simulation, Wax, simulate
+from analytics.simulator import Flaws, Laboratory, Pigging, Scenario, Simulation, Wax, simulate
+from benchmarks._planned_plants import KINDS, planned
 
 THRESHOLD_PCT, BAND_PCT = 2.5, 0.25
 ASKED_DAYS_BEFORE, SHORTEST_FORECAST_RUN_DAYS = 14, 24
@@ -77,6 +79,27 @@ def levelling_off(seed: int) -> Simulation:
     return simulate(replace(scenario, pigging=replace(scenario.pigging, at_drop_pct=None, interval_days=180)))
 
 
+def _planned(seed: int, laboratory: Laboratory | None = None) -> Simulation:
+    """The ways of running a section take turns."""
+    scenario = list(KINDS.values())[seed % len(KINDS)](planned(seed))
+    return simulate(replace(scenario, laboratory=laboratory or scenario.laboratory))
+
+
+def _biased_meter(seed: int) -> Simulation:
+    """Each section's flow meters are out by a constant share, with a standard deviation of 0.3 %."""
+    simulation = _planned(seed)
+    lines = simulation.log.lines.copy()
+    lines["flow_m3_s"] *= np.random.default_rng([seed, 2]).normal(1, 0.003)
+    return replace(simulation, log=replace(simulation.log, lines=lines))
+
+
+def _one_viscosity(seed: int) -> Simulation:
+    """The oil changes as ever, but the log gives its mean viscosity on every day."""
+    simulation = _planned(seed)
+    lines = simulation.log.lines.assign(viscosity_mm2_s=simulation.log.lines["viscosity_mm2_s"].mean())
+    return replace(simulation, log=replace(simulation.log, lines=lines))
+
+
 CONDITIONS: dict[str, Callable[[int], Simulation]] = {
     "steady": lambda seed: simulate(steady(seed)),
     "rough": lambda seed: simulate(rough(seed)),
@@ -86,6 +109,12 @@ CONDITIONS: dict[str, Callable[[int], Simulation]] = {
     "one-line": one_line_at_a_time,
     "levelling-off": levelling_off,
     "no-wax": lambda seed: simulate(rough(seed, pct_per_day=0.0)),
+    "planned": _planned,
+    "biased-meter": _biased_meter,
+    "weekly": lambda seed: _planned(seed, Laboratory(7, "empty")),
+    "retyped": lambda seed: _planned(seed, Laboratory(7, "repeated")),
+    "monthly": lambda seed: _planned(seed, Laboratory(30, "empty")),
+    "one-viscosity": _one_viscosity,
 }
 
 
@@ -102,7 +131,9 @@ def tally_run(tally: Tally, run: pd.DataFrame) -> None:
     wrong = (due & (truth < THRESHOLD_PCT - BAND_PCT)) | (~due & (truth > THRESHOLD_PCT + BAND_PCT))
     tally["on_time"].append(not wrong.any())
     tally["repeats"].append(max(0, (due & ~due.shift(fill_value=False)).sum() - 1))
-    tally["errors"] += (seen["drop_pct"] - truth).dropna().abs().tolist()
+    errors = (seen["drop_pct"] - truth).abs()
+    tally["errors"] += errors.dropna().tolist()
+    tally["within"] += (errors <= Z_90 * seen["drop_error_pct"])[errors.notna()].tolist()
     crossing = run["date"][run["true_drop_pct"] > THRESHOLD_PCT].min()
     if pd.notna(crossing) and (crossing - run["date"].min()).days >= SHORTEST_FORECAST_RUN_DAYS:
         for row in seen[(crossing - seen["date"]).dt.days >= ASKED_DAYS_BEFORE].tail(1).itertuples():
@@ -149,6 +180,7 @@ def measure(condition: str, seeds: range) -> dict[str, float]:
     return {
         "runs": len(tally["on_time"]),
         "median error of the drop, points": median("errors"),
+        "drop within its 90 % error, %": percent("within"),
         "flag on time, %": percent("on_time"),
         "repeated flags per 100 runs": percent("repeats"),
         "forecast's median miss, days": median("misses"),

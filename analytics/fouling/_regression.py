@@ -14,6 +14,10 @@ At the minimum χ² = Σwy² + p_a·a₀² + p_b·b₀² − (a, b)·r. With a a
     −2·ln(likelihood) = χ² + ln(det N / (p_a·p_b)) + Σ ln(2π/w)
 
 The last term is the same for every choice of x, so `misfit` leaves it out.
+
+Where neighbouring readings share an error, y, x and the constant 1 are first replaced by their innovations:
+what the readings before them do not predict. Those are independent, so the same sums give the generalised
+least-squares fit. The constant's innovation u then stands for 1: Σw is Σw·u², Σwx is Σw·u·x, Σwy is Σw·u·y.
 """
 
 from dataclasses import dataclass
@@ -44,10 +48,29 @@ class Prior(NamedTuple):
     precision: Floats  # 1 / variance
 
 
-def running_sums(x: Floats, y: Floats, weight: Floats, starts: Ints) -> Sums:
+def recurrence(terms: Floats, factor: Floats) -> Floats:
+    """For each row z of `terms`: s_t = z_t + factor_t·s_{t−1}. That is a bidiagonal system of equations."""
+    from scipy.linalg.lapack import dtbtrs  # Slow to load.
+
+    bands = np.array([np.ones(len(factor)), np.append(-factor[1:], 0)])
+    return np.asarray(dtbtrs(bands, terms.T, uplo="L", diag="U")[0].T)
+
+
+def innovations(series: Floats, carry: Floats, unexplained: Floats) -> Floats:
+    """For each row z of `series`: e_t = z_t − carry_t·(z_{t−1} − unexplained_{t−1}·e_{t−1}).
+
+    `carry` is the share of the last reading's bias that lasts to this one, and `unexplained` the share of an
+    innovation that is noise and not bias.
+    """
+    terms = series.copy()
+    terms[:, 1:] -= carry[1:] * series[:, :-1]
+    return recurrence(terms, carry * np.roll(unexplained, 1))
+
+
+def running_sums(x: Floats, y: Floats, weight: Floats, starts: Ints, one: Floats | float = 1.0) -> Sums:
     """The sums up to each reading. They begin anew at each of `starts`."""
-    without_x = np.array([weight, weight * y, weight * y**2])
-    with_x = np.array([weight * x, weight * x**2, weight * x * y])
+    without_x = np.array([weight * one**2, weight * one * y, weight * y**2])
+    with_x = np.array([weight * one * x, weight * x**2, weight * x * y])
     for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(y)], strict=True):
         for terms in (without_x, with_x):
             terms[..., start:stop].cumsum(axis=-1, out=terms[..., start:stop])

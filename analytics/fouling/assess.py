@@ -9,6 +9,7 @@ import pandas as pd
 from analytics.arrays import Floats, Mask, first_reason
 from analytics.daily import DailyFigures
 from analytics.episodes import Episode
+from analytics.fouling._sample_slips import with_held_density, with_held_viscosity
 from analytics.fouling.alerts import capacity_episodes, cleaning_episodes, interval_episodes, step_episodes
 from analytics.fouling.capacity import capacity_loss_pct, flow_exponent
 from analytics.fouling.codes import CapacityNote
@@ -51,19 +52,21 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     grid, settings = daily.grid, log.spec.settings
     day = day_numbers(grid)
     lines = [line_series(log, daily, grid, column) for column in range(len(log.spec.lines))]
-    seen = [witnesses(line, settings) for line in lines]
+    seen = [with_held_viscosity(witnesses(line, settings), line, settings.leibenzon_m) for line in lines]
     tracks = [track_line(line, each.slip_pct) for line, each in zip(lines, seen, strict=True)]
     estimates = [line_estimate(line, track) for line, track in zip(lines, tracks, strict=True)]
     watches = [
-        watch(line.code, day, estimate, line.reference_m, settings)
+        watch(line.code, day, estimate, line.reference_m, settings, [line])
         for line, estimate in zip(lines, estimates, strict=True)
     ]
     suspects = [line_suspects(*each) for each in zip(lines, seen, tracks, strict=True)]
+    suspects = [
+        with_held_density(found, lines[column], grid, column) for column, found in enumerate(suspects)
+    ]
 
     counted, reference_m = _counted_lines(grid, lines, daily)
-    section = watch(
-        None, day, section_estimate(lines, estimates, counted, settings.leibenzon_m), reference_m, settings
-    )
+    whole = section_estimate(lines, estimates, counted, settings.leibenzon_m)
+    section = watch(None, day, whole, reference_m, settings, lines)
     marked = np.any([line.blind for line in lines], axis=0)
     section_suspect = section_suspects(grid, daily.days, suspects, seen, marked, rulings(log, day, None))
     shares = conductance_shares(estimates, counted, settings.leibenzon_m)

@@ -1,7 +1,8 @@
 """Finds a lasting change of level among a run's latest readings, by a generalised likelihood ratio.
 
 Without a change the readings follow a gently bending trend. With one, a ramp of unknown size, start and
-length is added to it. Every start and length is tried, and the best is judged by its z score.
+length is added to it. Every start and length is tried, and the best is judged by its z score. The
+fits are by generalised least squares, so an error that lasts for days is not taken for a change.
 """
 
 from dataclasses import dataclass
@@ -35,10 +36,16 @@ class Change:
     readings_after: int
 
 
-def find_change(day: Floats, value: Floats, variance: float, pace: tuple[float, float]) -> Change | None:
-    """The likeliest change, if it is significant. `pace` is the expected pace and its standard deviation."""
+def find_change(
+    day: Floats, value: Floats, variance: float, pace: tuple[float, float], shared: Floats | None = None
+) -> Change | None:
+    """The likeliest change, if it is significant. `pace` is the expected pace and its standard deviation.
+
+    `variance` is that of each reading's noise, and `shared` the covariance of the errors that they share.
+    """
     if len(day) < LEAST_READINGS + 2:
         return None
+    shared = np.zeros((len(day), len(day))) if shared is None else shared
     kept = ~_spikes(value, variance)
     day, value = day[kept], value[kept]
     onsets = np.arange(max(LEAST_READINGS, len(day) - ONSET_READINGS), len(day) - 1)
@@ -51,10 +58,13 @@ def find_change(day: Floats, value: Floats, variance: float, pace: tuple[float, 
 
     trend = np.array([np.ones(len(day)), time, (time - time[0] / 2) ** 2 / 2])
     prior = np.diag([0, variance / pace[1] ** 2, variance * (BEND_DAYS / pace[1]) ** 2])
-    fit = np.linalg.solve(trend @ trend.T + prior, trend)
+    weights = np.linalg.inv(np.eye(len(day)) + shared[kept][:, kept] / variance)
+    weighted_trend = trend @ weights
+    fit = np.linalg.solve(weighted_trend @ trend.T + prior, weighted_trend)
+    # Takes a series to what the trend leaves of it, weighted.
+    detrend = weights - weighted_trend.T @ fit
     excess = value - pace[0] * time
-    residual = excess - fit @ excess @ trend
-    free_ramps = ramps - ramps @ fit.T @ trend
+    residual, free_ramps = detrend @ excess, ramps @ detrend
     score, information = ramps @ residual, np.einsum("ij,ij->i", free_ramps, ramps)
     best = int(np.argmax(score**2 / information))
     size = score[best] / information[best]
@@ -65,7 +75,7 @@ def find_change(day: Floats, value: Floats, variance: float, pace: tuple[float, 
     z = abs(score[best]) / np.sqrt(information[best] * spread)
     if z < SIGNIFICANT_Z:
         return None
-    share = free_ramps[best] / (1 - np.einsum("ij,ij->j", trend, fit))
+    share = free_ramps[best] / detrend.diagonal()
     left = np.maximum(information[best] - share * free_ramps[best], 1e-9)
     if (np.sign(size) * (score[best] - share * residual) / np.sqrt(left * spread)).min() < WITHOUT_BEST_DAY_Z:
         return None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Floats, Mask, last_index, ratio
+from analytics.arrays import Floats, Mask, Values, last_index, ratio
 from analytics.fouling.runs import LEAST_READINGS, Origin
 from analytics.fouling.series import LineSeries, carried
 from analytics.fouling.shapes import fit_shapes
@@ -36,6 +36,8 @@ class Estimate:
     ever_cleaned: Mask
     stale: Mask  # pumping, but long without a sound reading
     blind: Mask
+    bias_share: Values = 0.0
+    sample_too_old: Values = False
 
 
 def line_estimate(line: LineSeries, track: Track) -> Estimate:
@@ -71,6 +73,10 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
     shown = np.where(enough & ~stale, 1.0, np.nan)
     level = states.level[row] + states.pace[row] * ahead
     expected = states.level[before] + states.pace[before] * (ahead + states.day[row] - states.day[before])
+    level_var = states.level_var[row] + ahead * (2 * states.covariance[row] + ahead * states.pace_var[row])
+    if line.samples:
+        # With one viscosity for all seasons, the oil moves the clean level, and every other level with it.
+        level_var += states.clean_scatter_var[row] * line.samples.constant
     first_cleaned = np.zeros(days, dtype=bool)
     first_cleaned[np.unique(run, return_index=True)[1]] = True
     return Estimate(
@@ -78,7 +84,7 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
         expected_m=line.diameter_m(expected),
         clean_m=line.diameter_m(carried(states.start_level[row], cleaned | began(Origin.FIRST))),
         pace=states.pace[row],
-        level_var=states.level_var[row] + ahead * (2 * states.covariance[row] + ahead * states.pace_var[row]),
+        level_var=level_var,
         covariance=states.covariance[row] + ahead * states.pace_var[row],
         pace_var=states.pace_var[row],
         decay=states.decay[row],
@@ -91,6 +97,8 @@ def line_estimate(line: LineSeries, track: Track) -> Estimate:
         ever_cleaned=last_index(cleaned) > last_index(began(Origin.FIRST)),
         stale=stale,
         blind=line.blind,
+        bias_share=states.bias_share[row],
+        sample_too_old=line.samples.too_old if line.samples else False,
     )
 
 
@@ -105,7 +113,9 @@ def section_estimate(lines: list[LineSeries], estimates: list[Estimate], counted
     shares = conductance_shares(estimates, counted, m)
 
     def stacked(name: str) -> Floats:
-        return np.where(counted, [getattr(each, name) for each in estimates], 0)
+        return np.where(
+            counted, [np.broadcast_to(getattr(each, name), counted.shape[1]) for each in estimates], 0
+        )
 
     def parallel(name: str) -> Floats:
         diameter_m = parallel_diameter_m(stacked(name).T, m)
@@ -118,8 +128,9 @@ def section_estimate(lines: list[LineSeries], estimates: list[Estimate], counted
         return np.asarray(stacked(name).any(axis=0))
 
     # Lines carry one oil through one season, so what earlier runs get wrong, they get wrong for all.
-    prior_share = mean("prior_share")
-    common = prior_share + (1 - prior_share) * noise_correlation(lines)
+    # An error that lasts is taken to be the oil's too.
+    prior_share, bias_share = mean("prior_share"), mean("bias_share")
+    common = 1 - (1 - prior_share) * (1 - bias_share) * (1 - noise_correlation(lines))
 
     def variance(name: str) -> Floats:
         return np.asarray((shares * stacked(name) * (common + (1 - common) * shares)).sum(axis=0))
@@ -142,6 +153,8 @@ def section_estimate(lines: list[LineSeries], estimates: list[Estimate], counted
         ever_cleaned=(stacked("ever_cleaned").astype(bool) | ~counted).all(axis=0),
         stale=anywhere("stale"),
         blind=anywhere("blind"),
+        bias_share=bias_share,
+        sample_too_old=anywhere("sample_too_old"),
     )
 
 

@@ -15,6 +15,8 @@ HORIZON_DAYS = 365
 NEGLIGIBLE_PACE_PCT = 0.01
 # An early warning is withdrawn when the date has moved this many times as far away, and a week more.
 WARNING_RELEASE = 2
+# No log shows its meters' constant error. This much of the diameter is a flow meter that is 0.2 % out.
+_CALIBRATION_ERROR_PCT = 0.07
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ def forecast(estimate: Estimate, room_pct: Floats, due: Mask, drop_reason: NDArr
     growing = pace > pace_error
     square = np.where(growing, pace**2 - pace_error**2, np.nan)
     middle = room_pct * pace + Z_90**2 * estimate.covariance
-    half = np.sqrt(np.maximum(middle**2 - square * (room_pct**2 - Z_90**2 * estimate.level_var), 0))
+    level_var = estimate.level_var + _CALIBRATION_ERROR_PCT**2
+    half = np.sqrt(np.maximum(middle**2 - square * (room_pct**2 - Z_90**2 * level_var), 0))
 
     def days(at_todays_pace: Floats) -> Floats:
         decay = np.maximum(estimate.decay, 1e-9)
@@ -67,9 +70,15 @@ def forecast(estimate: Estimate, room_pct: Floats, due: Mask, drop_reason: NDArr
     )
 
 
-def early_warning(estimate: Estimate, ahead: Forecast, due: Mask, warning_days: int) -> Mask:
-    """On once two days running put the date within `warning_days`, until it comes or recedes."""
+def early_warning(
+    estimate: Estimate, ahead: Forecast, due: Mask, warning_days: int, routine_days: Floats | float = np.nan
+) -> Mask:
+    """On once two days running put the date within `warning_days`, until it comes or recedes.
+
+    It does not rise while a routine pig, at most `routine_days` away, will come by that date.
+    """
     near = (ahead.due <= warning_days) & estimate.settled & ~estimate.unconfirmed
+    near &= ~(routine_days <= ahead.due)
     on = near.copy()
     on[:1] = False
     on[1:] &= ahead.due[:-1] <= warning_days + 1

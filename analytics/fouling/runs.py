@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf, log
 
-from analytics.fouling._filter_state import Prediction, Row
+from analytics.fouling._filter_state import NO_BIAS, Bias, Prediction, Row, make
 
 # Wax takes about 0.04 % of the diameter a day on the published section. Until a line has shown its own
 # pace, anything from none to three times that is expected.
@@ -16,8 +16,6 @@ SLOW_PACE_PCT = 0.02
 LEAST_READINGS = 3
 
 ROW = Row._fields
-# Makes a named tuple from its fields in order, in half the time that its own constructor takes.
-_make = tuple.__new__
 
 
 class Origin(Enum):
@@ -85,24 +83,50 @@ class Run:
         )
         covariance += days * (pace_var + drift / 2)
         pace_var += drift
-        return _make(Prediction, (level, pace, level_var, covariance, pace_var))
+        return make(Prediction, (level, pace, level_var, covariance, pace_var))
 
     def accept(
-        self, day: int, value: float, variance: float, predicted: tuple[float, float, float, float, float]
+        self,
+        day: int,
+        value: float,
+        variance: float,
+        predicted: tuple[float, float, float, float, float],
+        expected: Bias = NO_BIAS,
     ) -> None:
-        """Updates a Prediction by a reading of the level, with the gain (level_var, covariance)/error_var."""
+        """Updates a Prediction by a reading of level + bias.
+
+        Each state moves by Cov(state, reading)/Var(reading) times the error, and each covariance loses
+        Cov(one, reading)·Cov(other, reading)/Var(reading).
+        """
         level, pace, level_var, covariance, pace_var = predicted
-        error, error_var = value - level, level_var + variance
-        kept, pull = variance / error_var, error / error_var
-        level += level_var * pull
-        pace += covariance * pull
-        pace_var -= covariance * covariance / error_var
-        level_var *= kept
-        covariance *= kept
-        misfit = self.rows[-1].misfit + error * pull - log(kept)
-        self.rows.append(
-            _make(Row, (day, value, variance, level, pace, level_var, covariance, pace_var, misfit))
+        bias, bias_var, level_cov, pace_cov, carry, full_var, sample_var, unseen_var = expected
+        with_level, with_pace, with_bias = level_var + level_cov, covariance + pace_cov, bias_var + level_cov
+        error, error_var = value - level - bias, with_level + with_bias + variance
+        level_gain, pace_gain, bias_gain = (
+            with_level / error_var,
+            with_pace / error_var,
+            with_bias / error_var,
         )
+        row = (
+            day,
+            value,
+            variance,
+            level + level_gain * error,
+            pace + pace_gain * error,
+            level_var - level_gain * with_level,
+            covariance - level_gain * with_pace,
+            pace_var - pace_gain * with_pace,
+            self.rows[-1].misfit + error * error / error_var + log(error_var / (variance + unseen_var)),
+            bias + bias_gain * error,
+            bias_var - bias_gain * with_bias,
+            level_cov - level_gain * with_bias,
+            pace_cov - pace_gain * with_bias,
+            carry,
+            full_var,
+            sample_var,
+            unseen_var,
+        )
+        self.rows.append(make(Row, row))
 
     def readings_before(self, day: int) -> int:
         count = self.readings

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from analytics.arrays import Floats, Mask, Values, known, last_index
 from analytics.daily import DailyFigures
+from analytics.fouling._mixed_days import mixing_excess_pct
+from analytics.fouling._sample_errors import SampleErrors, sample_errors
 from analytics.grid import LogGrid
 from analytics.inputs import SectionLog, Span
 
@@ -43,6 +45,7 @@ class LineSeries:
     cleanings: tuple[Span, ...]
     periods: tuple[Span, ...]
     dismissed: tuple[Span, ...]
+    samples: SampleErrors | None = None  # None if each day has its own viscosity
 
     def reference_pct(self, index: int) -> float | None:
         """The reference diameter on a day, as a narrowing."""
@@ -115,13 +118,14 @@ def line_series(log: SectionLog, daily: DailyFigures, grid: LogGrid, column: int
     stated = [bounds(cleaning) for cleaning in cleanings]
     believed = [(first, min(last, first + LONGEST_CLEANING_DAYS - 1)) for first, last in stated]
     ends = np.unique([NEVER, *(last for _, last in stated + believed)])
+    narrowing_pct = 100 * np.log(base_m / spread("diameter_m")) - mixing_excess_pct(grid, column)
     return LineSeries(
         code=code,
         day=day,
         logged=logged,
         running=grid.running[:, column],
         values={name: values[:, column] for name, values in grid.lines.items()},
-        narrowing_pct=np.where(blind | ruled_suspect, np.nan, 100 * np.log(base_m / spread("diameter_m"))),
+        narrowing_pct=np.where(blind | ruled_suspect, np.nan, narrowing_pct),
         base_m=base_m,
         reference_m=carried(spread("reference_diameter_m"), logged),
         rebuilt=(np.diff(base_m, prepend=base_m[:1]) != 0) & (np.cumsum(logged) > 1),
@@ -133,4 +137,7 @@ def line_series(log: SectionLog, daily: DailyFigures, grid: LogGrid, column: int
         cleanings=cleanings,
         periods=periods,
         dismissed=on_line(log.dismissed),
+        samples=sample_errors(
+            day.astype(float), grid.samples["viscosity_mm2_s"], column, log.spec.settings.leibenzon_m
+        ),
     )

@@ -6,6 +6,7 @@ Each shape is a Bayesian regression (`_regression`) of narrowing y on the days t
 
 a is the level that the run began at, and b its first pace. With κ = 0, g(t) = t; with κ > 0 the wax levels
 off. The tracker's Kalman filter is one more model. It assumes no shape, and takes over when none fits.
+All allow for the same bias in the readings (`_filter_state`), so the regressions are generalised ones.
 
 After each reading, model k has the weight w_k ∝ π_k·exp(−misfit_k/2), and the estimate is their mixture:
 
@@ -21,10 +22,10 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
-from analytics.arrays import Floats, Mask
-from analytics.fouling._regression import Prior, Sums, running_sums, solve
+from analytics.arrays import Floats, Mask, Values
+from analytics.fouling._filter_state import DRIFT_KEPT
+from analytics.fouling._regression import Prior, Sums, innovations, recurrence, running_sums, solve
 from analytics.fouling.habits import CLEAN_SPREAD_PCT
 from analytics.fouling.runs import ROW, USUAL_PACE_PCT, Lesson, Origin, Run
 from analytics.fouling.series import Ints
@@ -56,6 +57,8 @@ class States:
     decay: Floats  # the share of the pace that is lost each day
     start_level: Floats
     prior_share: Floats  # of the pace's variance: the part that comes from earlier runs, not from noise
+    bias_share: Values = 0.0  # of the variance of a mean of many readings: the part that is not noise
+    clean_scatter_var: Values = 0.0  # of the levels that earlier cleanings left, beyond what is usual
 
 
 class _Start(NamedTuple):
@@ -95,9 +98,12 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
     growth = np.where(DECAY > 0, (1 - slowing) / np.where(DECAY > 0, DECAY, 1), time)
     # Values are taken from the run's expected level, so that their squares stay small.
     centre = each_row(rows["level"][starts])
-    sums = running_sums(growth, rows["value"] - centre, 1 / rows["variance"], starts)
+    unexplained = 1 / (1 + rows["unseen_var"] / rows["variance"])
+    series = np.vstack([np.ones(len(time)), rows["value"] - centre, growth])
+    one, y, *x = innovations(series, rows["carry"], unexplained)
+    sums = running_sums(np.array(x), y, unexplained / rows["variance"], starts, one)
 
-    learned = _learn(sums.at(lesson_ends), centre[lesson_ends], began_clean)
+    learned, clean_scatter_var = _learn(sums.at(lesson_ends), centre[lesson_ends], began_clean)
     start = _priors(runs, rows, starts, _Start(*(each[:, lessons_known] for each in learned)))
     pace_prior = Prior(each_row(start.pace), each_row(1 / start.pace_var))
     fit = solve(sums, Prior(each_row(start.level) - centre, each_row(1 / start.level_var)), pace_prior)
@@ -116,6 +122,7 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
     # How far each shape, and the filter, lies from the mixture.
     level_gaps, pace_gaps = levels - level, paces - pace
     filter_level_gap, filter_pace_gap = rows["level"] - level, rows["pace"] - pace
+    lasting_var = rows["full_var"] * (1 + DRIFT_KEPT) / (1 - DRIFT_KEPT)
     return States(
         offsets=offsets,
         day=rows["day"],
@@ -131,6 +138,8 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
         # The filter keeps no start level, so that of the shape which ignores earlier runs stands in.
         start_level=mixed(start_levels, start_levels[-1]),
         prior_share=fit.slope_var[0] * pace_prior.precision[0],
+        bias_share=lasting_var / (lasting_var + rows["variance"]),
+        clean_scatter_var=each_row(clean_scatter_var[lessons_known]),
     )
 
 
@@ -159,10 +168,11 @@ def _priors(runs: list[Run], rows: dict[str, Floats], starts: Ints, learned: _St
     )
 
 
-def _learn(sums: Sums, centre: Floats, began_clean: Mask) -> _Start:
+def _learn(sums: Sums, centre: Floats, began_clean: Mask) -> tuple[_Start, Floats]:
     """For each shape, after 0, 1, 2, … finished runs: the clean level and the pace to expect.
 
     Each finished run is fitted without priors, and weighs 1/(its own variance + the variance between runs).
+    The second result is the scatter of the clean level beyond what is usual, by the straight shape.
     """
     # The slight ridge keeps a shape that has gone flat over all of a run's readings solvable.
     wxx = sums.wxx + 1
@@ -175,7 +185,8 @@ def _learn(sums: Sums, centre: Floats, began_clean: Mask) -> _Start:
     level = _next_run(levels, level_vars, began_clean / (level_vars + between_levels_var))
     pace = _next_run(paces, pace_vars, 1 / (pace_vars + between_paces_var))
     pace_spread = np.maximum(PACE_SPREAD * np.abs(pace.mean), LEAST_PACE_SPREAD_PCT)
-    return _Start(level.mean, level.variance(between_levels_var), pace.mean, pace.variance(pace_spread**2))
+    start = _Start(level.mean, level.variance(between_levels_var), pace.mean, pace.variance(pace_spread**2))
+    return start, np.fmax(level.seen_var[0] - between_levels_var, 0)
 
 
 def _next_run(values: Floats, variances: Floats, weights: Floats) -> _NextRun:
@@ -183,16 +194,18 @@ def _next_run(values: Floats, variances: Floats, weights: Floats) -> _NextRun:
 
     With the weights u discounted by age:
 
-        mean = Σu·v / Σu,    n = (Σu)² / Σu²,    s² = Σu·v² / Σu − mean²
+        mean = Σu·v / Σu,    n = (Σu)² / Σu²,    s² = Σu·(v² − (1 − 1/n)·Var(v)) / Σu − mean²
         variance = (1 + 1/n)·(n·s² + n₀·assumed) / (n − 1 + n₀) + Σu²·Var(v) / (Σu)²
 
-    That is their scatter, pooled with n₀ = SPREAD_RUNS runs of an assumed one, plus their mean's error.
+    That is their scatter beyond their own errors, pooled with n₀ = SPREAD_RUNS runs of an assumed scatter,
+    plus the error of their mean.
     """
     total, squares = _so_far(weights), _so_far(weights**2, RUN_DISCOUNT**2)
     total = np.where(total > 0, total, np.nan)
     mean, runs = _so_far(weights * values) / total, total**2 / np.where(squares > 0, squares, np.nan)
-    scatter = np.maximum(_so_far(weights * values**2) / total - mean**2, 0)
     pooled = (1 + 1 / runs) / (runs - 1 + SPREAD_RUNS)
+    own_error = (1 - 1 / runs) * _so_far(weights * variances) / total
+    scatter = np.maximum(_so_far(weights * values**2) / total - mean**2 - own_error, 0)
     mean_var = _so_far(weights**2 * variances, RUN_DISCOUNT**2) / total**2
     return _NextRun(mean, seen_var=pooled * runs * scatter + mean_var, assumed_share=pooled * SPREAD_RUNS)
 
@@ -209,4 +222,6 @@ def _expected_shapes(likelihood: Floats) -> Floats:
 
 def _so_far(values: Floats, discount: float = RUN_DISCOUNT) -> Floats:
     """Discounted sums over the first 0, 1, 2, … runs."""
-    return np.asarray(lfilter([1], [1, -discount], np.pad(values, ((0, 0), (1, 0)))))
+    sums = np.zeros((len(values), values.shape[1] + 1))
+    sums[:, 1:] = values
+    return recurrence(sums, np.full(sums.shape[1], discount))

@@ -70,7 +70,7 @@ def _plain(value: Any) -> Any:
 def _learned(track: Track) -> dict[str, Any]:
     measured = track.noise.readings >= NOISE_READINGS
     return {
-        "noise_pct": track.noise.variance**0.5 if measured else None,
+        "noise_pct": (track.noise.variance + track.noise.drift_var) ** 0.5 if measured else None,
         "persistence": track.noise.persistence if measured else None,
         "usual_pace_pct_per_day": track.habits.usual_pace,
     }

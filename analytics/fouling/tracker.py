@@ -9,6 +9,8 @@ from math import isnan, sqrt
 import numpy as np
 
 from analytics.arrays import Floats
+from analytics.fouling._filter_state import DRIFT_MEMORY_DAYS, NO_BIAS, Bias, predict_bias
+from analytics.fouling._sample_errors import SampleErrors
 from analytics.fouling.changes import WINDOW_READINGS, Change, find_change
 from analytics.fouling.habits import CLEAN_SPREAD_PCT, Habits
 from analytics.fouling.kinds import DATE_SLACK_DAYS, Event, Events, Kind
@@ -63,6 +65,8 @@ class Tracker:
         self.noise, self.habits = self.track.noise, self.track.habits
         self.days, self.values = line.day.tolist(), line.narrowing_pct.tolist()
         self.slips, self.sound = slip_pct.tolist(), line.ruled_sound.tolist()
+        self.samples = line.samples or SampleErrors.none(line.day.astype(float))
+        self.sample_vars, self.sampled_on = self.samples.variance.tolist(), self.samples.sampled_on.tolist()
         self.usable = np.isfinite(line.narrowing_pct)  # as evidence of a change
         self.run: Run | None = None
         self.pending: Pending | None = None
@@ -128,11 +132,9 @@ class Tracker:
         day = self.days[index]
         waxed = before.predict(day)
         floor = self.habits.floor(level, self.line.reference_pct(index))
-        margin = GATE_SIGMAS * sqrt(self.noise.variance + CLEAN_SPREAD_PCT**2)
-        self.limits = (
-            floor - margin,
-            waxed.level + GATE_SIGMAS * sqrt(self.noise.variance + waxed.level_var),
-        )
+        reading_var = self.noise.variance + self.noise.drift_var + self.sample_vars[index]
+        margin = GATE_SIGMAS * sqrt(reading_var + CLEAN_SPREAD_PCT**2)
+        self.limits = (floor - margin, waxed.level + GATE_SIGMAS * sqrt(reading_var + waxed.level_var))
         run = self._begin(Origin.CLEANING, index, day - 1, (level, CLEAN_SPREAD_PCT))
         run.level_drift = CLEAN_SPREAD_PCT**2
         return run
@@ -186,8 +188,9 @@ class Tracker:
     def _weigh(self, run: Run, index: int, value: float) -> bool:
         """Accepts or rejects a reading. False for a proven slip, which says nothing more."""
         noise, day = self.noise, self.days[index]
-        predicted = run.predict(day)
-        error, spread = value - predicted.level, sqrt(predicted.level_var + noise.variance)
+        predicted, bias = run.predict(day), self._bias(run, index)
+        error = value - predicted.level - bias.mean
+        spread = sqrt(predicted.level_var + 2 * bias.level_cov + bias.variance + noise.variance)
         slip = self.slips[index]
         if slip and not self.sound[index] and self._is_slip(error, slip):
             self.track.rejected[index], self.usable[index] = error, False
@@ -197,20 +200,31 @@ class Tracker:
         if self.limits[0] < value < self.limits[1] if cleaning else -limit < error < limit:
             if not (cleaning or self.pending):
                 noise.learn(error / spread)
-                if not len(run.rows) % BLOCK_READINGS:
+                if not len(run.rows) % (BLOCK_READINGS // 2):
                     noise.learn_persistence(run)
         elif self.sound[index]:
             # It counts, but no further than any reading can: one day must not decide an alert.
-            value = predicted.level + max(-limit, min(limit, error))
+            value = predicted.level + bias.mean + max(-limit, min(limit, error))
         else:
             self.track.rejected[index] = error
             noise.note_outlier(error, alone=not (self.outliers or self.pending or cleaning))
             self.outliers.append(index)
             return True
-        run.accept(day, value, noise.variance * noise.persistence, predicted)
+        run.accept(day, value, noise.variance, predicted, bias)
         if self.outliers:
             self.outliers = []
         return True
+
+    def _bias(self, run: Run, index: int) -> Bias:
+        if not (self.noise.drift_var or self.sample_vars[index]):
+            return NO_BIAS
+        return predict_bias(
+            run.rows[-1],
+            self.days[index],
+            self.noise.drift_var,
+            self.sample_vars[index],
+            self.sampled_on[index],
+        )
 
     def _is_slip(self, error: float, slip: float) -> bool:
         """Whether the diameter is off, and would be less so if the odd value were as usual."""
@@ -219,9 +233,12 @@ class Tracker:
     def _find_change(self, index: int, run: Run) -> Change | None:
         first = max(run.first, index - 2 * WINDOW_READINGS)
         window = (first + np.flatnonzero(self.usable[first : index + 1]))[-WINDOW_READINGS:]
-        variance = self.noise.variance * self.noise.persistence * self.noise.doubt
-        day, value = self.line.day[window].astype(float), self.line.narrowing_pct[window]
-        return find_change(day, value, variance, self.habits.pace)
+        noise, day = self.noise, self.line.day[window].astype(float)
+        shared = noise.drift_var * np.exp(-np.abs(day[:, None] - day) / DRIFT_MEMORY_DAYS)
+        if self.samples.variance[window].any() or self.samples.jumps[first] < self.samples.jumps[index]:
+            shared += self.samples.covariance(window)
+        value = self.line.narrowing_pct[window]
+        return find_change(day, value, noise.variance * noise.doubt, self.habits.pace, shared * noise.doubt)
 
     def _examine(self, index: int, run: Run) -> None:
         if len(self.outliers) == 1 and not self.noise.drifting():
@@ -252,11 +269,12 @@ class Tracker:
         """Begins a run on an earlier day, with the readings since. Those days keep what they said."""
         first = int(self.line.day.searchsorted(day, "right"))
         run = self._begin(origin, first, day, (level, SHIFT_SPREAD_PCT), pace)
-        variance = self.noise.variance * self.noise.persistence
-        for each in first + np.flatnonzero(self.usable[first : index + 1]):
-            predicted = run.predict(self.days[each])
-            if abs(self.values[each] - predicted.level) < GATE_SIGMAS * sqrt(predicted.level_var + variance):
-                run.accept(self.days[each], self.values[each], variance, predicted)
+        variance = self.noise.variance
+        for each in (first + np.flatnonzero(self.usable[first : index + 1])).tolist():
+            predicted, bias = run.predict(self.days[each]), self._bias(run, each)
+            spread = sqrt(predicted.level_var + 2 * bias.level_cov + bias.variance + variance)
+            if abs(self.values[each] - predicted.level - bias.mean) < GATE_SIGMAS * spread:
+                run.accept(self.days[each], self.values[each], variance, predicted, bias)
                 if each == index:
                     self.track.rejected.pop(index, None)
 

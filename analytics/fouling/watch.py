@@ -1,5 +1,6 @@
 """The cleaning rule applied to one estimate, a line's or the section's: drop, flags and forecast."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics.arrays import Floats, Mask, first_reason
+from analytics.daily import DailyReason
+from analytics.fouling._routine import days_to_routine_pig
 from analytics.fouling.codes import DropReason
 from analytics.fouling.estimate import Estimate
 from analytics.fouling.flags import Flag, threshold_flag
 from analytics.fouling.forecast import Forecast, early_warning, forecast
-from analytics.fouling.series import Ints
+from analytics.fouling.series import Ints, LineSeries
 from analytics.inputs import Settings
 
 
@@ -50,9 +53,18 @@ class Watch:
         return np.where(np.isnan(days_ahead), np.datetime64("NaT"), dates).astype("datetime64[ns]")
 
 
-def watch(line: str | None, day: Ints, estimate: Estimate, reference_m: Floats, settings: Settings) -> Watch:
+def watch(
+    line: str | None,
+    day: Ints,
+    estimate: Estimate,
+    reference_m: Floats,
+    settings: Settings,
+    lines: Sequence[LineSeries] = (),
+) -> Watch:
+    """`lines` are those that the estimate covers. A routine counts if each of them has one."""
     drop_pct, expected_pct = (100 * (1 - d / reference_m) for d in (estimate.diameter_m, estimate.expected_m))
     drop_reason = first_reason(
+        (np.isnan(estimate.diameter_m) & estimate.sample_too_old, DailyReason.VISCOSITY_TOO_OLD),
         (estimate.stale, DropReason.NO_RECENT_READINGS),
         (np.isnan(estimate.diameter_m), DropReason.TOO_FEW_READINGS),
         (np.isnan(reference_m), DropReason.NO_REFERENCE),
@@ -62,5 +74,7 @@ def watch(line: str | None, day: Ints, estimate: Estimate, reference_m: Floats, 
     )
     room_pct = 100 * np.log(estimate.diameter_m / (reference_m * (1 - settings.threshold_pct / 100)))
     ahead = forecast(estimate, room_pct, due.shown, drop_reason)
-    soon = early_warning(estimate, ahead, due.held, settings.warning_days)
+    routines = [days_to_routine_pig(day, each.cleanings, due.held) for each in lines]
+    routine_days = np.max(routines, axis=0) if routines else np.nan
+    soon = early_warning(estimate, ahead, due.held, settings.warning_days, routine_days)
     return Watch(line, day, estimate, reference_m, drop_pct, drop_reason, due, ahead, soon)

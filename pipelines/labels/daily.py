@@ -10,6 +10,8 @@ LABELS = {
     DailyReason.NO_FLOW: _("The flow is not logged."),
     DailyReason.NO_DENSITY: _("The density is not logged."),
     DailyReason.NO_VISCOSITY: _("The viscosity is not logged."),
+    DailyReason.DENSITY_TOO_OLD: _("The last density sample is too old: it holds for 45 days."),
+    DailyReason.VISCOSITY_TOO_OLD: _("The last viscosity sample is too old: it holds for 45 days."),
     DailyReason.NO_FRICTION_HEAD: _("The friction head is not logged."),
     DailyReason.NO_ELEVATION: _(
         "Pressures give the friction head only with the section's elevation gain. Enter it, 0 if level."

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from analytics._readings import COLUMNS
+from analytics._samples import SAMPLED
 from analytics.daily import DailyReason
 from pipelines.labels import explain
 from pipelines.models.base import EARLIEST_DATE
@@ -149,8 +150,13 @@ def check_line_rows(rows: pd.DataFrame, findings: Findings) -> None:
 def note_missing_line_values(rows: pd.DataFrame, notices: Findings) -> None:
     pumping = rows["hours"] > 0
     message = _("The value is missing, so figures that need it stay empty for this day.")
-    for column in ("flow_m3_s", "density_kg_m3", "viscosity_mm2_s"):
-        notices.add(pumping & rows[column].isna(), column, message)
+    notices.add(pumping & rows["flow_m3_s"].isna(), "flow_m3_s", message)
+    held = _(
+        "The value is missing, so the line's last sample is used, for up to 45 days. "
+        "Without one, figures that need it stay empty for this day."
+    )
+    for column in SAMPLED:
+        notices.add(pumping & rows[column].isna(), column, held)
     notices.add(
         pumping & rows[["friction_head_m", *PRESSURES]].isna().all(axis=1), "friction_head_m", message
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
+from analytics.fouling._filter_state import DRIFT_MEMORY_DAYS, predict_bias
 from analytics.fouling._regression import Prior, running_sums, solve
 from analytics.fouling.runs import USUAL_PACE_PCT, Lesson, Origin, Run
 from analytics.fouling.shapes import DECAY, FIRST_WEIGHTS, fit_shapes
@@ -18,20 +19,37 @@ def readings(seed, count=40, level=1.0, pace=0.05):
     return day, level + pace * day + random.normal(0, error), error
 
 
-def filtered(day, value, error, origin=Origin.FIRST):
+def filtered(day, value, error, origin=Origin.FIRST, bias=None):
     run = Run(origin, 0, 0, LEVEL, PACE)
     run.pace_drift = 0.0
     for each, reading, sigma in zip(day, value, error, strict=True):
-        run.accept(each, reading, sigma**2, run.predict(each))
+        expected = predict_bias(run.rows[-1], each, *(bias(each) if bias else (0, 0, each)))
+        run.accept(each, reading, sigma**2, run.predict(each), expected)
     return run
 
 
-def least_squares(x, y, error, level, pace):
+def drifting(day):
+    return 0.2**2, 0, day
+
+
+def sampled_every_20_days(day):
+    return 0, 0.01 + 0.004 * (day % 20), day - day % 20
+
+
+def shared_errors(day, bias):
+    drift_var, sample_var, sampled_on = np.broadcast_arrays(*(bias(day) if bias else (0, 0, day)))
+    drift = drift_var * np.exp(-np.abs(day[:, None] - day) / DRIFT_MEMORY_DAYS)
+    return drift + (sampled_on[:, None] == sampled_on) * np.minimum.outer(sample_var, sample_var)
+
+
+def least_squares(x, y, error, level, pace, shared=0):
     """(a, b), their covariance and the log-likelihood. Each prior is one more equation."""
     design, (means, spreads) = np.column_stack([np.ones(len(x)), x]), np.array([level, pace]).T
-    scaled = np.vstack([design / error[:, None], np.diag(1 / spreads)])
-    solution = np.linalg.lstsq(scaled, np.concatenate([y / error, means / spreads]), rcond=None)[0]
-    scatter = design @ np.diag(spreads**2) @ design.T + np.diag(error**2)
+    errors = np.diag(error**2) + shared
+    whiten = np.linalg.inv(np.linalg.cholesky(errors))
+    scaled = np.vstack([whiten @ design, np.diag(1 / spreads)])
+    solution = np.linalg.lstsq(scaled, np.concatenate([whiten @ y, means / spreads]), rcond=None)[0]
+    scatter = design @ np.diag(spreads**2) @ design.T + errors
     return solution, np.linalg.inv(scaled.T @ scaled), multivariate_normal(design @ means, scatter).logpdf(y)
 
 
@@ -64,17 +82,20 @@ def test_the_filter_with_a_steady_pace_is_the_least_squares_line():
     assert last.misfit + np.log(2 * np.pi * error**2).sum() == pytest.approx(-2 * log_likelihood)
 
 
+@pytest.mark.parametrize("bias", [None, drifting, sampled_every_20_days])
 @pytest.mark.parametrize("count", [3, 12, 40])
-def test_the_estimate_is_the_mixture_of_each_shapes_least_squares_fit(count):
+def test_the_estimate_is_the_mixture_of_each_shapes_least_squares_fit(count, bias):
     day, value, error = readings(3)
-    states = fit_shapes([filtered(day, value, error)], [])
+    states = fit_shapes([filtered(day, value, error, bias=bias)], [])
     day, value, error = day[:count], value[:count], error[:count]
     means, covariances, log_likelihoods = [], [], []
     # The filter's pace is steady here, so it is one more straight line.
     for decay in [*DECAY[:, 0], 0]:
         growth = -np.expm1(-decay * day) / decay if decay else day
         pace = np.array(PACE) * (1 + decay / USUAL_PACE_PCT)
-        solution, covariance, log_likelihood = least_squares(growth, value, error, LEVEL, pace)
+        solution, covariance, log_likelihood = least_squares(
+            growth, value, error, LEVEL, pace, shared_errors(day, bias)
+        )
         today = np.array([[1, growth[-1]], [0, np.exp(-decay * day[-1])]])
         means.append(today @ solution)
         covariances.append(today @ covariance @ today.T)
