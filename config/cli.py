@@ -19,7 +19,7 @@ def isolate_demo() -> None:
 
 
 def main() -> None:
-    if sys.argv[1:] in (["--version"], ["version"]):
+    if "--version" in sys.argv[1:] or sys.argv[1:] == ["version"]:
         print(installed_version())
         return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")

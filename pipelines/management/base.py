@@ -9,7 +9,6 @@ from datetime import date
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
@@ -65,9 +64,6 @@ class DatabaseCommand(BaseCommand):
     # Django's checks load every page, which takes longer than most commands do.
     requires_system_checks: Any = ()
     needs_migrated_database = True
-
-    def get_version(self) -> str:
-        return settings.VERSION
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         self.verbosity = options.get("verbosity", 1)

@@ -45,8 +45,9 @@ def test_the_version_is_borewatchs_and_needs_no_django_or_data_folder(tmp_path, 
     assert not list(site.home.iterdir())
 
 
-def test_a_commands_version_is_borewatchs_too(site):
-    assert site.run("export", "--version").stdout == f"{VERSION}\n"
+@pytest.mark.parametrize("command", ["export", "migrate"])
+def test_a_commands_version_is_borewatchs_too(site, command):
+    assert site.run(command, "--version").stdout == f"{VERSION}\n"
 
 
 @pytest.mark.parametrize(("table", "rows"), [("days", 14), ("lines", 28)])
