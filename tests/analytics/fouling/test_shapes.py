@@ -82,6 +82,25 @@ def test_the_filter_with_a_steady_pace_is_the_least_squares_line():
     assert last.misfit + np.log(2 * np.pi * error**2).sum() == pytest.approx(-2 * log_likelihood)
 
 
+def test_the_filter_with_a_wandering_level_and_pace_is_their_gaussian_process():
+    day, value, error = readings(4)
+    run = Run(Origin.FIRST, 0, 0, LEVEL, PACE)
+    run.level_drift, run.pace_drift = 0.05**2, 0.01**2
+    for each, reading, sigma in zip(day, value, error, strict=True):
+        run.accept(each, reading, sigma**2, run.predict(each))
+    # The covariance of the levels on two days: the priors, a Wiener process, and the integral of another.
+    early, late = np.minimum.outer(day, day), np.maximum.outer(day, day)
+    levels = LEVEL[1] ** 2 + PACE[1] ** 2 * early * late
+    levels += run.level_drift * early + run.pace_drift * early**2 * (3 * late - early) / 6
+    expected, scatter = LEVEL[0] + PACE[0] * day, levels + np.diag(error**2)
+    gain, last = np.linalg.solve(scatter, levels[-1]), run.rows[-1]
+    assert last.level == pytest.approx(expected[-1] + gain @ (value - expected))
+    assert last.level_var == pytest.approx(levels[-1, -1] - gain @ levels[-1])
+    assert last.misfit + np.log(2 * np.pi * error**2).sum() == pytest.approx(
+        -2 * multivariate_normal(expected, scatter).logpdf(value)
+    )
+
+
 @pytest.mark.parametrize("bias", [None, drifting, sampled_every_20_days])
 @pytest.mark.parametrize("count", [3, 12, 40])
 def test_the_estimate_is_the_mixture_of_each_shapes_least_squares_fit(count, bias):
