@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics._friction import is_transitional
+from analytics._line_bores import layout_bores_m
 from analytics.arrays import Case, Floats, Mask, first_reason, or_nan, ratio, sum_where
 from analytics.efficiency import has_passport
 from analytics.geometry import clean_diameter_on, geometry_on, parallel_diameter_m
 from analytics.grid import LogGrid, log_grid
-from analytics.hydraulics import LAMINAR_REYNOLDS, equivalent_diameter_m, lift_kwh, reynolds_number
+from analytics.hydraulics import LAMINAR_REYNOLDS, lift_kwh, reynolds_number
 from analytics.ideal import ideal_work_kwh
 from analytics.inputs import SectionLog
 from analytics.metering import days_short_of_units, lines_short_of_units
@@ -32,6 +34,7 @@ class DailyReason(StrEnum):
     NO_ELEVATION = "no_elevation"
     FRICTION_NOT_POSITIVE = "friction_not_positive"
     LAMINAR_FLOW = "laminar_flow"
+    TRANSITIONAL_FLOW = "transitional_flow"
     NO_ENERGY = "no_energy"
     ZERO_ENERGY = "zero_energy"
     UNITS_INCOMPLETE = "units_incomplete"
@@ -64,7 +67,7 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     short_lines = lines_short_of_units(grid)
     short_days = days_short_of_units(grid, short_lines)
     lines = _line_geometry(grid)
-    lines |= _line_diameters(grid, lines["length_km"]) | _line_totals(grid, short_lines) | _line_oil(grid)
+    lines |= _line_diameters(grid) | _line_totals(grid, short_lines) | _line_oil(grid)
     days: Columns = {"date": grid.dates, **_operation(grid, lines), **_energy(grid, short_days)}
     days |= _section_diameters(grid, lines, days["stopped"])
     days |= _efficiency(grid, days) | _nominal_efficiency(grid, days, short_days)
@@ -96,18 +99,16 @@ def _line_geometry(grid: LogGrid) -> Columns:
         clean = line.clean_diameter_m or (spec.clean_diameter_m if alone else None)
         length_km[:, column] = _either(length, spec.length_km)
         nominal_m[:, column] = nominal
-        reference_m[:, column] = _either(clean_diameter_on(clean, nominal), nominal)
+        shown = np.where(np.isnan(grid.lines["diameter_m"][:, column]), np.nan, 1.0)
+        duty = (shown * grid.lines[name][:, column] for name in ("flow_m3_s", "viscosity_mm2_s"))
+        as_built = _either(layout_bores_m(spec.settings.friction_law, line, grid.dates, *duty), nominal)
+        reference_m[:, column] = _either(clean_diameter_on(clean, nominal), as_built)
     return {"length_km": length_km, "nominal_diameter_m": nominal_m, "reference_diameter_m": reference_m}
 
 
-def _line_diameters(grid: LogGrid, length_km: Floats) -> Columns:
-    settings, lines = grid.spec.settings, grid.lines
+def _line_diameters(grid: LogGrid) -> Columns:
+    lines = grid.lines
     head_m, viscosity = lines["friction_head_m"], lines["viscosity_mm2_s"]
-    flow = np.where(grid.running & (head_m > 0) & (viscosity > 0), lines["flow_m3_s"], np.nan)
-    diameter_m = equivalent_diameter_m(
-        flow, viscosity, length_km, np.abs(head_m), settings.leibenzon_beta, settings.leibenzon_m
-    )
-    laminar = (reynolds_number(flow, viscosity, diameter_m) < LAMINAR_REYNOLDS) & (settings.leibenzon_m < 1)
     pressures_only = np.isnan(head_m) & ~np.isnan(lines["start_pressure_mpa"] - lines["end_pressure_mpa"])
     reason = first_reason(
         (np.isnan(lines["hours"]), DailyReason.NO_FLOW),
@@ -119,12 +120,13 @@ def _line_diameters(grid: LogGrid, length_km: Floats) -> Columns:
         (head_m <= 0, DailyReason.FRICTION_NOT_POSITIVE),
         (grid.samples["viscosity_mm2_s"].too_old, DailyReason.VISCOSITY_TOO_OLD),
         (~(viscosity > 0), DailyReason.NO_VISCOSITY),
-        (laminar, DailyReason.LAMINAR_FLOW),
+        (is_transitional(lines["reynolds"]), DailyReason.TRANSITIONAL_FLOW),
+        (np.isnan(lines["diameter_m"]), DailyReason.LAMINAR_FLOW),
     )
     return {
         "friction_head_m": head_m,
         "running": grid.running,
-        "diameter_m": np.where(laminar, np.nan, diameter_m),
+        **{name: lines[name] for name in ("diameter_m", "diameter_exponent", "viscosity_exponent")},
         "diameter_reason": reason,
     }
 
@@ -258,7 +260,7 @@ def _ideal_efficiency(grid: LogGrid, lines: Columns, days: Columns) -> Columns:
     )
     received_m = np.maximum(grid.lines["inlet_head_m"] - grid.lines["outlet_head_m"], 0)
     spent_kwh = days["energy_kwh"] + sum_where(lift_kwh(grid.tonnes, received_m), running)
-    laminar = reynolds_number(flow, viscosity, lines["nominal_diameter_m"]) < LAMINAR_REYNOLDS
+    reynolds = reynolds_number(flow, viscosity, lines["nominal_diameter_m"])
     return _explained(
         "ideal_efficiency",
         ratio(sum_where(ideal_kwh, running), spent_kwh),
@@ -267,7 +269,8 @@ def _ideal_efficiency(grid: LogGrid, lines: Columns, days: Columns) -> Columns:
         (_outdated(grid, "viscosity_mm2_s"), DailyReason.VISCOSITY_TOO_OLD),
         (_lacks(grid, viscosity), DailyReason.NO_VISCOSITY),
         (_lacks(grid, received_m), DailyReason.NO_END_HEADS),
-        (laminar.any(axis=1), DailyReason.LAMINAR_FLOW),
+        ((reynolds < LAMINAR_REYNOLDS).any(axis=1), DailyReason.LAMINAR_FLOW),
+        (is_transitional(reynolds).any(axis=1), DailyReason.TRANSITIONAL_FLOW),
         (sum_where(grid.useful_kwh, running) > days["energy_kwh"], DailyReason.IMPOSSIBLE_EFFICIENCY),
     )
 

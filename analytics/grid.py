@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics._line_bores import line_bores
 from analytics._samples import SAMPLED, Samples, hold_samples
 from analytics.arrays import Floats, Mask, or_nan
 from analytics.efficiency import passport_efficiency, pump_head_m, side_work_kwh
@@ -20,7 +21,8 @@ class LogGrid:
 
     spec: SectionSpec
     dates: NDArray[np.datetime64]
-    lines: dict[str, Floats]  # by the names in LINE_VALUES; friction head is filled in from pressures
+    # By the names in LINE_VALUES, with friction head filled in from pressures, and those of `line_bores`.
+    lines: dict[str, Floats]
     units: dict[str, Floats]  # by the names in ENERGY_VALUES
     total_kwh: Floats  # the section's own meter
     line_cells: tuple[NDArray[np.intp], NDArray[np.intp]]  # where each row of the log's `lines` lies
@@ -107,6 +109,7 @@ def log_grid(log: SectionLog) -> LogGrid:
     fall_m = pressure_head_m(lines["start_pressure_mpa"] - lines["end_pressure_mpa"], lines["density_kg_m3"])
     logged_m = lines["friction_head_m"]
     lines["friction_head_m"] = np.where(np.isnan(logged_m), fall_m - or_nan(spec.elevation_gain_m), logged_m)
+    lines |= line_bores(spec, dates, lines)
 
     unit_lines = np.array([line_codes.index(unit.line) for unit in spec.units], dtype=np.intp)
     logged = ~np.isnan(lines["hours"])

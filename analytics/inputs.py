@@ -80,6 +80,12 @@ class SavingsMethod(StrEnum):
     BALANCE = "balance"
 
 
+class FrictionLaw(StrEnum):
+    LEIBENZON = "leibenzon"  # with the section's β and m
+    ALTSHUL = "altshul"  # these two by Darcy-Weisbach, at each line's roughness
+    COLEBROOK = "colebrook"
+
+
 @dataclass(frozen=True)
 class Settings:
     """What an engineer may set for a section."""
@@ -100,6 +106,7 @@ class Settings:
     cleaning_cost: float | None = None
     pump_loss_alert_pct: float | None = 8.0
     savings_method: str = SavingsMethod.REGRESSION.value
+    friction_law: str = FrictionLaw.LEIBENZON.value
 
 
 @dataclass(frozen=True)

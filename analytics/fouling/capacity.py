@@ -14,11 +14,12 @@ FLOW_STEP = 0.01
 def flow_exponent(grid: LogGrid, column: int, line: LineSeries) -> Floats:
     """n in q ∝ dⁿ, on each day.
 
-    At fixed head n = (5−m)/(2−m). Pumps give more head as the flow falls, so at their operating point
-    n = (5−m)/((2−m) + s·H/Δh), where H is their head, Δh the friction head, and s = −(q/H)·dH/dq the
-    steepness of their curves. Days whose flow lies outside the curves are reckoned at fixed head.
+    Where friction goes as q^(2−m)/d^k, n = k/(2−m) at fixed head. Pumps give more head as the flow falls, so
+    at their operating point n = k/((2−m) + s·H/Δh), where H is their head, Δh the friction head, and
+    s = −(q/H)·dH/dq the steepness of their curves. A flow outside the curves is reckoned at fixed head.
     """
-    m, values = grid.spec.settings.leibenzon_m, line.values
+    values = line.values
+    k, m = values["diameter_exponent"], values["viscosity_exponent"]
     flow_m3_h = np.where(line.running, values["flow_m3_s"], np.nan) * 3600
     units = np.flatnonzero(grid.unit_lines == column)
     # Where the log does not say which units ran, all of the line's stand for them.
@@ -36,7 +37,7 @@ def flow_exponent(grid: LogGrid, column: int, line: LineSeries) -> Floats:
     pumped_share = np.nan_to_num(np.maximum(ratio(pumped_m, values["friction_head_m"]), 0), nan=1.0)
     # The median of recent days keeps a slip in one value from moving the figure.
     relief = recent_median(np.where(line.running, np.nan_to_num(steepness) * pumped_share, np.nan))
-    return np.asarray((5 - m) / (2 - m + carried(relief, np.isfinite(relief), 0.0)))
+    return np.asarray(k / (2 - m + carried(relief, np.isfinite(relief), 0.0)))
 
 
 def capacity_loss_pct(diameter_m: Floats, clean_m: Floats, exponent: Floats) -> Floats:

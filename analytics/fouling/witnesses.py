@@ -68,8 +68,8 @@ class Witnesses:
 
 
 def witnesses(line: LineSeries, settings: Settings) -> Witnesses:
-    """By Leibenzon, narrowing moves by (δΔh − (2−m)·δq − m·δν) / (5−m) for relative changes δ."""
-    m = settings.leibenzon_m
+    """Friction goes as q^(2−m)·ν^m/d^k, so relative changes δ move narrowing by (δΔh − (2−m)·δq − m·δν)/k."""
+    k, m = line.values["diameter_exponent"], line.values["viscosity_exponent"]
     flow, viscosity, friction, total = (
         np.where(line.running, line.values[name], np.nan)
         for name in ("flow_m3_s", "viscosity_mm2_s", "friction_head_m", "total_head_m")
@@ -78,10 +78,10 @@ def witnesses(line: LineSeries, settings: Settings) -> Witnesses:
     has_total = np.isfinite(friction_share)
     # Friction alone also jumps when a pump starts or a pig sticks. Its share of the total head does not.
     share, thickness = departure(friction_share, least_pct=2), departure(viscosity, least_pct=15)
-    friction_pct = np.where(has_total, share.pct, departure(friction, least_pct=2).pct) / (5 - m)
-    viscosity_pct = -m * thickness.pct / (5 - m)
+    friction_pct = np.where(has_total, share.pct, departure(friction, least_pct=2).pct) / k
+    viscosity_pct = -m * thickness.pct / k
     return Witnesses(
-        flow_pct=-(2 - m) * departure(flow, least_pct=2).pct / (5 - m),
+        flow_pct=-(2 - m) * departure(flow, least_pct=2).pct / k,
         viscosity_pct=viscosity_pct,
         friction_pct=friction_pct,
         slip_pct=friction_pct * share.odd + viscosity_pct * thickness.odd,

@@ -50,8 +50,8 @@ def _daily_parts(grid: LogGrid, days: pd.DataFrame, narrowing: Floats, loss_pct:
     energy_kwh, friction_kwh = days["energy_kwh"].to_numpy(), days["friction_work_kwh"].to_numpy()
     useful_kwh = sum_where(grid.useful_kwh, running)
     losses_kwh = sum_where(lift_kwh(grid.tonnes, grid.lines["total_head_m"]), running)
-    # At one flow, friction goes as d^(m−5), so this share of it would remain in a clean pipe.
-    clean_share = narrowing ** (5 - grid.spec.settings.leibenzon_m)
+    # At one flow, friction goes as a power of d, so this share of it would remain in a clean pipe.
+    clean_share = narrowing ** grid.lines["diameter_exponent"]
     wax_kwh = sum_where(lift_kwh(grid.tonnes, grid.lines["friction_head_m"]) * (1 - clean_share), running)
 
     by_unit = days["units_complete"].to_numpy()

@@ -48,8 +48,9 @@ class SectionAdmin(InputAdmin):
             "max_interval_days", "pump_loss_alert_pct",
         ]}),
         (_("Method"), {"classes": ["collapse"], "fields": [
-            "savings_method", "leibenzon_beta", "leibenzon_m", "meters_close_apart", "model_window_days",
-            "model_min_days", "smoothing_days", "turnover_min_kt_km", "turnover_max_kt_km",
+            "savings_method", "friction_law", "leibenzon_beta", "leibenzon_m", "meters_close_apart",
+            "model_window_days", "model_min_days", "smoothing_days", "turnover_min_kt_km",
+            "turnover_max_kt_km",
         ]}),
     ]  # fmt: skip
 

@@ -18,6 +18,9 @@ LABELS = {
     ),
     DailyReason.FRICTION_NOT_POSITIVE: _("The friction head is zero or less, although oil was flowing."),
     DailyReason.LAMINAR_FLOW: _("The flow is laminar, and the formula is for turbulent flow."),
+    DailyReason.TRANSITIONAL_FLOW: _(
+        "The flow is between laminar and turbulent (Re 2,320 to 4,000), where no friction law is reliable."
+    ),
     DailyReason.NO_ENERGY: _("The electricity is not logged."),
     DailyReason.ZERO_ENERGY: _("The electricity is logged as zero, although oil was flowing."),
     DailyReason.UNITS_INCOMPLETE: _(

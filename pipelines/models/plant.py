@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from analytics.inputs import LineSpec, SavingsMethod, Settings
+from analytics.inputs import FrictionLaw, LineSpec, SavingsMethod, Settings
 from pipelines.models.base import (
     EARLIEST_DATE,
     LATEST_DATE,
@@ -26,6 +26,11 @@ LINE_LENGTH_TOLERANCE = 0.2
 _SAVINGS_METHODS = {
     SavingsMethod.REGRESSION.value: _("published method, checked by the head balance"),
     SavingsMethod.BALANCE.value: _("head balance throughout"),
+}
+_FRICTION_LAWS = {
+    FrictionLaw.LEIBENZON.value: _("Leibenzon"),
+    FrictionLaw.ALTSHUL.value: _("Altshul"),
+    FrictionLaw.COLEBROOK.value: _("Colebrook"),
 }
 
 
@@ -90,6 +95,13 @@ class Section(Input):
     savings_method = models.CharField(
         _("savings are credited by"), max_length=20, choices=_SAVINGS_METHODS, default=Settings.savings_method
     )
+    friction_law = models.CharField(
+        _("friction law"),
+        max_length=20,
+        choices=_FRICTION_LAWS,
+        default=Settings.friction_law,
+        help_text=_("Leibenzon's formula takes β and m. The others take each line's roughness."),
+    )
 
     class Meta:
         verbose_name = _("section")
@@ -116,6 +128,7 @@ class Section(Input):
             within("turnover_min_kt_km", 0, 10**9),
             within("turnover_max_kt_km", 0, 10**9),
             one_of("savings_method", _SAVINGS_METHODS),
+            one_of("friction_law", _FRICTION_LAWS),
             models.CheckConstraint(
                 condition=Q(model_min_days__gt=F("smoothing_days"))
                 & Q(model_min_days__lte=F("model_window_days")),
