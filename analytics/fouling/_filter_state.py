@@ -65,8 +65,13 @@ class Row(NamedTuple):
     unseen_var: float = 0.0
 
 
-def predict_bias(last: Row, day: int, drift_var: float, sample_var: float, sampled_on: float) -> Bias:
-    """`drift_var` and `sample_var` are the variances of the bias's two parts on that day."""
+def predict_bias(
+    last: Row, day: int, drift_var: float, sample_var: float, sampled_on: float, jump_var: float = 0.0
+) -> Bias:
+    """`drift_var` and `sample_var` are the variances of the bias's two parts on that day.
+
+    `jump_var` is that of a sudden change in it. The bias keeps its size, so less of it is carried.
+    """
     full_var = drift_var + sample_var
     if not last.full_var:
         return make(Bias, (0.0, full_var, 0.0, 0.0, 0.0, full_var, sample_var, full_var))
@@ -74,6 +79,8 @@ def predict_bias(last: Row, day: int, drift_var: float, sample_var: float, sampl
     shared = DRIFT_KEPT**days * (last.full_var - last.sample_var)
     if sampled_on <= last.day:
         shared += last.sample_var
+    if jump_var:
+        shared *= max(1 - jump_var / (2 * full_var), 0)
     carry = shared / last.full_var
     new_var = full_var - carry * shared if full_var > carry * shared else 0.0
     variance = carry * carry * last.bias_var + new_var

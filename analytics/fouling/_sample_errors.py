@@ -38,15 +38,16 @@ class SampleErrors:
 
     sampled_on: Floats  # a day number
     variance: Floats
-    effect_pct: Floats  # the viscosity's term in the narrowing
+    effect_pct: Floats  # how far the viscosity has moved the narrowing since the first day
     jumps: Floats  # how many times so far a new sample has replaced one that stood for days
+    jump_var: Floats  # the square of the day's jump, where nothing else shows that the sample is new
     constant: Mask  # the log gives one viscosity for all days
     too_old: Mask
 
     @classmethod
     def none(cls, day: Floats) -> "SampleErrors":
         zeros, never = np.zeros(len(day)), np.zeros(len(day), dtype=bool)
-        return cls(day, zeros, zeros, zeros, never, never)
+        return cls(day, zeros, zeros, zeros, zeros, never, never)
 
     def covariance(self, days: NDArray[np.intp]) -> Floats:
         """Between the days at these indices, for a search for changes.
@@ -61,7 +62,8 @@ class SampleErrors:
         return np.asarray(shared + np.minimum.outer(steps, steps))
 
 
-def sample_errors(day: Floats, viscosity: Samples, column: int, m: float) -> SampleErrors:
+def sample_errors(day: Floats, viscosity: Samples, column: int, sensitivity: Floats) -> SampleErrors:
+    """`sensitivity` is each day's m/(5−m), or what the section's friction law has in its place."""
     known = np.flatnonzero(np.isfinite(viscosity.age_days[:, column]))
     if not len(known):
         return SampleErrors.none(day)
@@ -80,12 +82,14 @@ def sample_errors(day: Floats, viscosity: Samples, column: int, m: float) -> Sam
         spread[known] = values
         return spread
 
-    sensitivity = m / (5 - m)
+    sensitivity, unusual = sensitivity[known], _unusual(change_pct)
+    moved_pct = -sensitivity * change_pct
     return SampleErrors(
         sampled_on=each_day(sampled_on, day),
         variance=each_day(sensitivity**2 * variance),
-        effect_pct=each_day(-sensitivity * values_pct),
-        jumps=np.cumsum(each_day(replaces_held | _unusual(change_pct))),
+        effect_pct=np.cumsum(each_day(moved_pct)),
+        jumps=np.cumsum(each_day(replaces_held | unusual)),
+        jump_var=each_day((unusual & (variance == 0)) * moved_pct**2),
         constant=constant,
         too_old=viscosity.too_old[:, column],
     )

@@ -15,7 +15,7 @@ from analytics.grid import LogGrid
 LEAST_SAMPLE_SLIP_PCT = 40
 
 
-def with_held_viscosity(seen: Witnesses, line: LineSeries, m: float) -> Witnesses:
+def with_held_viscosity(seen: Witnesses, line: LineSeries) -> Witnesses:
     """Judges a sample by the one before it, on all of its days. A sample that is ruled sound is no slip."""
     samples = line.samples
     if samples is None or not samples.variance.any():
@@ -25,7 +25,8 @@ def with_held_viscosity(seen: Witnesses, line: LineSeries, m: float) -> Witnesse
     before = np.append(-1, last_index(known)[:-1])[taken]
     jump_pct = np.where(held & (before >= 0), samples.effect_pct - samples.effect_pct[before], 0)
     # The sample that follows a slip jumps as far, but the diameter is then as usual, which clears it.
-    odd = (np.abs(jump_pct) > LEAST_SAMPLE_SLIP_PCT * m / (5 - m)) & ~line.ruled_sound[taken]
+    sensitivity = line.values["viscosity_exponent"] / line.values["diameter_exponent"]
+    odd = (np.abs(jump_pct) > LEAST_SAMPLE_SLIP_PCT * sensitivity[taken]) & ~line.ruled_sound[taken]
     return replace(
         seen,
         viscosity_pct=np.where(held, jump_pct, seen.viscosity_pct),

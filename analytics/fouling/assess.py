@@ -52,7 +52,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     grid, settings = daily.grid, log.spec.settings
     day = day_numbers(grid)
     lines = [line_series(log, daily, grid, column) for column in range(len(log.spec.lines))]
-    seen = [with_held_viscosity(witnesses(line, settings), line, settings.leibenzon_m) for line in lines]
+    seen = [with_held_viscosity(witnesses(line, settings), line) for line in lines]
     tracks = [track_line(line, each.slip_pct) for line, each in zip(lines, seen, strict=True)]
     estimates = [line_estimate(line, track) for line, track in zip(lines, tracks, strict=True)]
     watches = [

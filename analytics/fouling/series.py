@@ -119,6 +119,7 @@ def line_series(log: SectionLog, daily: DailyFigures, grid: LogGrid, column: int
     believed = [(first, min(last, first + LONGEST_CLEANING_DAYS - 1)) for first, last in stated]
     ends = np.unique([NEVER, *(last for _, last in stated + believed)])
     narrowing_pct = 100 * np.log(base_m / spread("diameter_m")) - mixing_excess_pct(grid, column)
+    sensitivity = grid.lines["viscosity_exponent"][:, column] / grid.lines["diameter_exponent"][:, column]
     return LineSeries(
         code=code,
         day=day,
@@ -137,7 +138,5 @@ def line_series(log: SectionLog, daily: DailyFigures, grid: LogGrid, column: int
         cleanings=cleanings,
         periods=periods,
         dismissed=on_line(log.dismissed),
-        samples=sample_errors(
-            day.astype(float), grid.samples["viscosity_mm2_s"], column, log.spec.settings.leibenzon_m
-        ),
+        samples=sample_errors(day.astype(float), grid.samples["viscosity_mm2_s"], column, sensitivity),
     )

@@ -67,6 +67,7 @@ class Tracker:
         self.slips, self.sound = slip_pct.tolist(), line.ruled_sound.tolist()
         self.samples = line.samples or SampleErrors.none(line.day.astype(float))
         self.sample_vars, self.sampled_on = self.samples.variance.tolist(), self.samples.sampled_on.tolist()
+        self.jump_vars = self.samples.jump_var.tolist()
         self.usable = np.isfinite(line.narrowing_pct)  # as evidence of a change
         self.run: Run | None = None
         self.pending: Pending | None = None
@@ -224,6 +225,7 @@ class Tracker:
             self.noise.drift_var,
             self.sample_vars[index],
             self.sampled_on[index],
+            self.jump_vars[index],
         )
 
     def _is_slip(self, error: float, slip: float) -> bool:
