@@ -5,8 +5,9 @@ Throughout, days are inclusive, None leaves an end open, and no `sections` means
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,23 @@ from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
 from analytics.savings._fit_windows import FitWindow
+from analytics.savings.codes import SavingReason
 from analytics.savings.rates import TARIFF, DatedRate, rate_on
-from analytics.savings.totals import LEDGER_COLUMNS, Ledger, Total, accumulate, add_up, cycle_part
+from analytics.savings.totals import (
+    _LINE_LEDGER_COLUMNS,
+    LEDGER_COLUMNS,
+    Ledger,
+    Total,
+    accumulate,
+    add_up,
+    cycle_part,
+)
 from analytics.savings.waiting import CostOfWaiting, cost_of_waiting
 from pipelines.frames import read_numbers
 from pipelines.models.plant import Section
 from pipelines.models.rates import Rate
 from pipelines.models.runs import SectionState
-from pipelines.models.savings import EnergyModel, Saving, SavingDay
+from pipelines.models.savings import BalanceDay, EnergyModel, Saving, SavingDay
 
 Sections = Iterable[Section] | None
 
@@ -48,13 +58,25 @@ def load_ledgers(
     fitted = EnergyModel.objects.filter(section_id__in=codes, usable=True)
     for pk, *window in fitted.order_by().values_list("section_id", "first_day", "last_day"):
         windows[pk].append(FitWindow(*window))
-    rows = _days(first, last, codes).order_by("section_id", "date")
-    days = read_numbers(rows, ["section_id", *LEDGER_COLUMNS])
+    days = _by_section(SavingDay, (*LEDGER_COLUMNS, "wax_kwh"), first, last, codes)
+    sharing = [pk for pk, own in cycles.items() if _share_days(own)]
+    line_days = _by_section(BalanceDay, _LINE_LEDGER_COLUMNS, first, last, sharing)
+    return [Ledger(code, cycles[pk], days[pk], windows[pk], line_days.get(pk)) for pk, code in codes.items()]
+
+
+def _share_days(cycles: list[Saving]) -> bool:
+    """As they do where lines are cleaned apart. The cycles come by their start."""
+    own = (cycle for cycle in cycles if cycle.reason != SavingReason.JOINT_CLEANING)
+    return any(later.start <= earlier.end for earlier, later in pairwise(own))
+
+
+def _by_section(
+    model: Any, columns: Sequence[str], first: date | None, last: date | None, section_ids: Collection[int]
+) -> dict[int, pd.DataFrame]:
+    rows = _days(first, last, section_ids, model).order_by("section_id", "date")
+    days = read_numbers(rows, ["section_id", *columns])
     owners = days.pop("section_id").to_numpy()
-    return [
-        Ledger(code, cycles[pk], days.iloc[slice(*np.searchsorted(owners, (pk, pk + 1)))], windows[pk])
-        for pk, code in codes.items()
-    ]
+    return {pk: days.iloc[slice(*np.searchsorted(owners, (pk, pk + 1)))] for pk in section_ids}
 
 
 def total(first: date | None = None, last: date | None = None, sections: Sections = None) -> Total:
@@ -120,7 +142,7 @@ def _codes(sections: Sections) -> dict[int, str]:
     return dict(sorted(pairs, key=lambda pair: pair[1]))
 
 
-def _days(first: date | None, last: date | None, section_ids: Iterable[int]) -> QuerySet[Any]:
-    return SavingDay.objects.filter(
-        section_id__in=section_ids, date__range=(first or date.min, last or date.max)
-    )
+def _days(
+    first: date | None, last: date | None, section_ids: Iterable[int], model: Any = SavingDay
+) -> QuerySet[Any]:
+    return model.objects.filter(section_id__in=section_ids, date__range=(first or date.min, last or date.max))

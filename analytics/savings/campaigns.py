@@ -8,11 +8,13 @@ from analytics.savings.timeline import Timeline
 
 # A cleaning with no end that has run longer than this is taken to have had its end forgotten.
 LONGEST_UNFINISHED_DAYS = 30
+# A pig within this share of the run before a cleaning, and within so many days, is part of that cleaning.
+_FOLLOW_UP_SHARE, _FOLLOW_UP_DAYS = 0.2, 10
 
 
 @dataclass
 class Campaign:
-    """Cleanings of one kind that overlap or follow with no day between, and their cycle.
+    """Cleanings of one kind that overlap, touch or follow one another up, and their cycle.
 
     Days are places in the timeline, and may lie outside it. A detected cleaning has no kind.
     """
@@ -28,6 +30,7 @@ class Campaign:
     run_start: int = 0  # the day after the previous cleaning
     last: int = 0  # the cycle's last day; before `start` where another cleaning takes all of its days
     closed: bool = False
+    pauses: list[tuple[int, int]] = field(default_factory=list)  # a pig's last day, and the next one's first
 
 
 def lay_out(
@@ -47,7 +50,7 @@ def lay_out(
 
     campaigns: list[Campaign] = []
     for event in events:
-        if campaigns and campaigns[-1].kind == event.kind and event.start <= campaigns[-1].end + 1:
+        if campaigns and campaigns[-1].kind == event.kind and _belongs(event, *campaigns[:-3:-1]):
             _join(campaigns[-1], event)
         else:
             campaigns.append(event)
@@ -71,7 +74,18 @@ def _follows(later: Span, earlier: Span) -> bool:
     return later.start > earlier.start and (None in (later.line, earlier.line) or later.line == earlier.line)
 
 
+def _belongs(event: Campaign, campaign: Campaign, earlier: Campaign | None = None) -> bool:
+    """A series of follow-up pigs may last twice as long as one may wait, so that a routine is not one."""
+    run_days = campaign.start - (earlier.end + 1 if earlier else 0)
+    within = max(min(_FOLLOW_UP_SHARE * run_days, _FOLLOW_UP_DAYS), 1)
+    first_end = campaign.pauses[0][0] if campaign.pauses else campaign.end
+    waited = event.start - campaign.end
+    return waited <= 1 or (waited <= within and event.start - first_end <= 2 * within)
+
+
 def _join(campaign: Campaign, event: Campaign) -> None:
+    if event.start > campaign.end + 1:
+        campaign.pauses.append((campaign.end, event.start))
     campaign.end = max(campaign.end, event.end)
     campaign.cleanings += event.cleanings
     campaign.unfinished |= event.unfinished

@@ -15,6 +15,31 @@ class SavingReason(StrEnum):
     LINE_IDLE = "saving_line_idle"
     OTHER_LINES = "saving_other_lines"
     NO_PERIODIC_CYCLES = "saving_no_periodic_cycles"
+    NO_TOTAL_HEAD = "saving_no_total_head"
+    NO_ENERGY = "saving_no_energy"
+    NEVER_OPEN = "saving_never_open"
+
+
+class Method(StrEnum):
+    """Whose figure is credited."""
+
+    REGRESSION = "regression"
+    BALANCE = "balance"
+    CEILING = "ceiling"
+    PERIODIC_MEAN = "periodic_mean"
+
+
+class Choice(StrEnum):
+    """Why that one is."""
+
+    REGRESSION_HOLDS = "choice_regression_holds"
+    ABOVE_BALANCE = "choice_above_balance"
+    ABOVE_CEILING = "choice_above_ceiling"
+    NO_REGRESSION = "choice_no_regression"
+    LATER_MODEL = "choice_later_model"
+    TURNOVER_OUTSIDE = "choice_turnover_outside"
+    TOO_UNCERTAIN = "choice_too_uncertain"
+    SECTION_SETTING = "choice_section_setting"
 
 
 class SavingWarning(StrEnum):
@@ -30,6 +55,9 @@ class SavingWarning(StrEnum):
     START_FROM_CLEANING = "saving_start_from_cleaning"
     EARLIER_SLOPE = "saving_earlier_slope"
     OVERLAPPED = "saving_overlapped"
+    LINE_LEFT_OUT = "saving_line_left_out"
+    THROTTLED = "saving_mostly_throttled"
+    METHODS_DISAGREE = "saving_methods_disagree"
 
 
 class LeftOut(StrEnum):
@@ -62,3 +90,8 @@ class WaitingReason(StrEnum):
     NOT_GROWING = "waiting_wax_not_growing"
     NO_CLEANING_COST = "waiting_no_cleaning_cost"
     FREE_ELECTRICITY = "waiting_free_electricity"
+    NO_BALANCE = "waiting_no_balance"
+    NEVER_PAYS = "waiting_never_pays"
+    NO_ROUTINE = "waiting_no_routine"
+    NO_REFERENCE = "waiting_no_reference"
+    ALWAYS_DUE = "waiting_always_due"

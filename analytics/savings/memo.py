@@ -1,15 +1,17 @@
 """Carries closed cycles from one valuation to the next, for as long as their inputs stay the same."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from analytics.arrays import Floats
 from analytics.energy_model import EnergyModel
+from analytics.savings._line_log import LineLog
 from analytics.savings.campaigns import Campaign
 from analytics.savings.fitting import ModelBook
 from analytics.savings.results import Cycle
@@ -22,7 +24,7 @@ COLUMN = "column "
 
 @dataclass(frozen=True)
 class Settled:
-    """What the first `campaigns` gave, and the models fitted, from the log's first `days` alone."""
+    """The first cycles, the models and the lines' days, from the log's first `days` alone."""
 
     days: int = 0
     campaigns: int = 0
@@ -31,8 +33,10 @@ class Settled:
     columns: dict[str, Floats] = field(default_factory=dict)
 
 
-def recall(memo: Memo | None, timeline: Timeline, campaigns: list[Campaign]) -> Settled:
-    if not memo or memo["digest"] != _digest(timeline, campaigns, memo["days"]):
+def recall(
+    memo: Memo | None, timeline: Timeline, campaigns: list[Campaign], lines: Sequence[LineLog] = ()
+) -> Settled:
+    if not memo or memo["digest"] != _digest(timeline, campaigns, memo["days"], lines):
         return Settled()
     models = {row["last_day"]: EnergyModel(**_dated(row, "first_day", "last_day")) for row in memo["models"]}
     return Settled(
@@ -54,36 +58,39 @@ def remember(
     cycles: list[Cycle],
     columns: dict[str, Floats],
     recalled: Settled,
+    lines: Sequence[LineLog] = (),
 ) -> Memo | None:
     """None where no cycle has closed since the memo that was recalled."""
     days = max((each.last + 1 for each in campaigns if each.closed), default=0)
     if days <= recalled.days:
         return None
-    # A cycle that still waits for a usable model is not settled, and later ones accumulate on it.
-    count = next(
-        place
-        for place, each in enumerate(campaigns)
-        if not each.closed or max(each.start, book.looked_to.get(each.start, 0)) >= days
-    )
+
+    def is_settled(cycle: Cycle) -> bool:
+        """A cycle that still waits for a usable model is not, and later ones accumulate on it."""
+        looked_to = book.looked_to.get(timeline.index(cycle.start), 0)
+        return cycle.closed and max(timeline.index(cycle.end), looked_to) < days
+
     return {
-        "digest": _digest(timeline, campaigns, days),
+        "digest": _digest(timeline, campaigns, days, lines),
         "days": days,
-        "campaigns": count,
+        "campaigns": sum(each.closed for each in campaigns),
         "cycles": [
             _plain(cycle) | {"model": cycle.model and cycle.model.last_day.isoformat()}
-            for cycle in cycles[: sum(len(each.cleanings) for each in campaigns[:count])]
+            for cycle in takewhile(is_settled, cycles)
         ],
         "models": [_plain(model) for last, model in book.models.items() if last < days],
-        **{
-            COLUMN + name: values[: max(campaigns[count].start, 0)].copy() for name, values in columns.items()
-        },
+        **{COLUMN + name: values[:days].copy() for name, values in columns.items()},
     }
 
 
-def _digest(timeline: Timeline, campaigns: list[Campaign], days: int) -> str:
-    begun = [each for each in campaigns if each.start < days]
+def _digest(timeline: Timeline, campaigns: list[Campaign], days: int, lines: Sequence[LineLog]) -> str:
+    # Another line's cycle may still be open, and only its start bears on those days.
+    begun = [
+        each if each.closed and each.last < days else each.start for each in campaigns if each.start < days
+    ]
     digest = hashlib.sha256(repr((timeline.spec, begun)).encode())
-    for values in (*vars(timeline).values(), *timeline.values.values()):
+    of_lines = (values for line in lines for values in line.as_known(days))
+    for values in (*vars(timeline).values(), *timeline.values.values(), *of_lines):
         if isinstance(values, np.ndarray):
             digest.update(values[:days].tobytes())
     return digest.hexdigest()

@@ -9,100 +9,96 @@ import pandas as pd
 from analytics.arrays import Floats
 from analytics.energy_model import EnergyModel, ModelReason
 from analytics.fouling import Fouling
-from analytics.inputs import Cleaning, CleaningKind, SectionLog
+from analytics.grid import LogGrid, log_grid
+from analytics.inputs import SectionLog
+from analytics.savings._cycle import NOTHING_KWH as NOTHING_KWH
+from analytics.savings._cycle import Valuer
+from analytics.savings._history import LineHistory
+from analytics.savings._layout import entries
+from analytics.savings._line_days import LINE_DAY_COLUMNS, LineDays
+from analytics.savings._line_log import LineLog, line_logs
+from analytics.savings._outlook import Unpriced, outlook
 from analytics.savings.campaigns import Campaign, lay_out
-from analytics.savings.codes import LeftOut, SavingReason, SavingWarning
+from analytics.savings.codes import LeftOut, SavingReason, WaitingReason
 from analytics.savings.fitting import ModelBook
-from analytics.savings.gain import cleaned_lines, measure_gain
 from analytics.savings.memo import Memo, recall, remember
 from analytics.savings.results import Cycle, Savings
 from analytics.savings.timeline import CODE, Timeline, build_timeline
 from analytics.savings.totals import LEDGER_COLUMNS, Ledger, add_up
 from analytics.savings.trends import NoFigure
-from analytics.savings.valuation import Valuation, value_periodic, value_prediagnostic
-from analytics.savings.waiting import wax_today
+from analytics.savings.waiting import _usual_cost, wax_today
 
-DAY_COLUMNS = ("trend_diameter_m", "base_diameter_m", *LEDGER_COLUMNS)
-NOTHING_KWH = {"saved_kwh": 0.0, "saved_low_kwh": 0.0, "saved_high_kwh": 0.0}
+DAY_COLUMNS = ("trend_diameter_m", "base_diameter_m", *LEDGER_COLUMNS, "wax_kwh")
 
 
-def value_cleanings(log: SectionLog, fouling: Fouling, memo: Memo | None = None) -> Savings:
+def value_cleanings(
+    log: SectionLog, fouling: Fouling, memo: Memo | None = None, grid: LogGrid | None = None
+) -> Savings:
     """Fits the energy models, and gives each logged cleaning its cycle and its saving.
 
-    The `memo` of an earlier result saves time, and changes no figure.
+    The `memo` of an earlier result, and the `grid` of the daily figures, save time and change no figure.
     """
     if fouling.days.empty:
         return _without_readings(log)
     timeline = build_timeline(log, fouling)
-    campaigns = lay_out(timeline, log.cleanings, fouling.detected)
-    settled = recall(memo, timeline, campaigns)
-    book = ModelBook(timeline, campaigns, settled.models)
-    columns = {name: np.full(len(timeline), np.nan) for name in DAY_COLUMNS}
-    for name, values in settled.columns.items():
-        columns[name][: len(values)] = values
-    columns["energy_kwh"] = _consumption_kwh(timeline)
-
-    cycles = list(settled.cycles)
-    for campaign in campaigns[settled.campaigns :]:
-        days = slice(max(campaign.start, 0), max(campaign.last + 1, 0))
-        if campaign.kind is None:
-            columns["saved_kwh"][days] = 0.0
-            continue
-        valuation = _value(timeline, campaign, book, cycles)
-        for name, values in valuation.days.items():
-            columns[name][days] = values
-        for cycle in _cycles(timeline, campaign, valuation):
-            cycles.append(_accumulated(cycle, cycles[-1].accumulated_kwh if cycles else None))
+    lines = line_logs(log, fouling, grid or log_grid(log), timeline)
+    histories = [LineHistory(line, _campaigns(timeline, log, fouling, line)) for line in lines]
+    campaigns = sorted((each for one in histories for each in one.campaigns), key=lambda each: each.start)
+    settled = recall(memo, timeline, campaigns, lines)
+    book, line_days = (
+        ModelBook(timeline, campaigns, settled.models),
+        LineDays(timeline, histories, settled.columns),
+    )
+    line_days.note_uncredited(settled.days)
+    cycles, valuer = list(settled.cycles), Valuer(timeline, book, line_days)
+    for entry in entries(log.cleanings, histories)[len(cycles) :]:
+        cycles.append(
+            _accumulated(valuer.cycle(entry, cycles), cycles[-1].accumulated_kwh if cycles else None)
+        )
 
     nightly = book.ending_on(len(timeline) - 1)
-    models = {each.last_day: each for each in (*(cycle.model for cycle in cycles), nightly) if each}
-    frame = pd.DataFrame({"date": timeline.dates.astype("datetime64[ns]"), **columns})
-    summary = _summary(Ledger(log.spec.code, cycles, frame, list(models.values())), nightly)
-    summary["waiting"] = wax_today(timeline, campaigns, nightly, log.cleanings)
+    by_day = {each.last_day: each for each in (*(cycle.model for cycle in cycles), nightly) if each}
+    models = tuple(by_day[day] for day in sorted(by_day))
+    columns, by_line = line_days.frames()
+    columns["energy_kwh"] = _consumption_kwh(timeline)
+    frame = pd.DataFrame(
+        {"date": timeline.dates.astype("datetime64[ns]")} | {name: columns[name] for name in DAY_COLUMNS}
+    )
+    summary = _summary(Ledger(log.spec.code, cycles, frame, models, by_line), nightly)
+    kept = remember(timeline, campaigns, book, cycles, line_days.columns, settled, lines)
     return Savings(
-        models=tuple(models[day] for day in sorted(models)),
+        models=models,
         cycles=tuple(cycles),
         days=frame,
-        summary=summary,
-        memo=remember(timeline, campaigns, book, cycles, columns, settled) or (memo if settled.days else {}),
+        summary=summary | {"waiting": _waiting(log, fouling, line_days, nightly)},
+        memo=kept or (memo if settled.days else {}),
         recalled=len(settled.cycles),
+        line_days=by_line,
     )
 
 
-def _value(timeline: Timeline, campaign: Campaign, book: ModelBook, earlier: list[Cycle]) -> Valuation:
-    if campaign.last < campaign.start:
-        return Valuation({"reason": str(SavingReason.JOINT_CLEANING)})
-    if campaign.kind in (CleaningKind.PRELIMINARY, CleaningKind.TARGETED):
-        return Valuation(NOTHING_KWH | {"reason": str(SavingReason.NOT_CREDITED)}, {"saved_kwh": np.zeros(1)})
+def _campaigns(timeline: Timeline, log: SectionLog, fouling: Fouling, line: LineLog) -> list[Campaign]:
+    cleanings = tuple(each for each in log.cleanings if each.line in (None, line.code))
+    return lay_out(
+        timeline, cleanings, tuple(each for each in fouling.detected if each.line in (None, line.code))
+    )
+
+
+def _waiting(log: SectionLog, fouling: Fouling, line_days: LineDays, nightly: EnergyModel) -> dict[str, Any]:
+    """By the head balance, and by the energy model where there is none."""
+    timeline = line_days.timeline
+    figures = {
+        "last_day": timeline.text(len(timeline) - 1),
+        "cleaning_cost": _usual_cost(timeline, log.cleanings),
+    }
     try:
-        if campaign.last < 0 or campaign.start >= len(timeline):
-            raise NoFigure(SavingReason.NO_READINGS)
-        if campaign.end_forgotten:
-            raise NoFigure(SavingReason.END_NOT_LOGGED)
-        if campaign.kind == CleaningKind.PREDIAGNOSTIC:
-            periodic = [cycle for cycle in earlier if cycle.kind == CleaningKind.PERIODIC]
-            return value_prediagnostic(timeline, campaign, periodic)
-        return value_periodic(timeline, campaign, measure_gain(timeline, campaign), book.for_cycle(campaign))
+        return figures | outlook(line_days)
     except NoFigure as refusal:
-        return Valuation({"reason": str(refusal.reason)})
-
-
-def _cycles(timeline: Timeline, campaign: Campaign, valuation: Valuation) -> list[Cycle]:
-    """The campaign's first cleaning holds its saving, and the others point to it."""
-    end = timeline.day(max(campaign.last, campaign.start))
-    leader, *others = sorted(campaign.cleanings, key=lambda each: (each.start, each.line or ""))
-    valuation.warn(SavingWarning.UNFINISHED, campaign.unfinished)
-    cleaned = zip(timeline.spec.lines, cleaned_lines(timeline, campaign), strict=True)
-    working = {"lines": [line.code for line, was in cleaned if was], **valuation.working}
-    warnings = [str(warning) for warning in valuation.warnings]
-    joint = {"reason": str(SavingReason.JOINT_CLEANING), "working": {"joint_with": leader.start.isoformat()}}
-
-    def cycle(cleaning: Cleaning, figures: dict[str, Any]) -> Cycle:
-        start = cleaning.start
-        return Cycle(cleaning.id, start, max(start, end), str(cleaning.kind), campaign.closed, **figures)
-
-    figures = valuation.figures | {"warnings": warnings, "working": working}
-    return [cycle(leader, figures), *(cycle(other, joint) for other in others)]
+        return figures | {"reason": str(refusal.reason)}
+    except Unpriced:
+        if not nightly.usable:
+            return figures | {"reason": str(WaitingReason.NO_BALANCE)}
+        return wax_today(timeline, lay_out(timeline, log.cleanings, fouling.detected), nightly, log.cleanings)
 
 
 def _accumulated(cycle: Cycle, earlier_kwh: float | None) -> Cycle:
@@ -135,8 +131,19 @@ def _summary(ledger: Ledger, nightly: EnergyModel | None) -> dict[str, Any]:
 def _without_readings(log: SectionLog) -> Savings:
     reason = str(SavingReason.NO_READINGS)
     cycles = tuple(
-        Cycle(each.id, each.start, each.end or each.start, str(each.kind), closed=False, reason=reason)
-        for each in sorted(log.cleanings, key=lambda each: (each.start, each.line or ""))
+        Cycle(
+            each.id,
+            each.start,
+            each.end or each.start,
+            str(each.kind),
+            False,
+            reason=reason,
+            line=each.line,
+            number=number,
+        )
+        for number, each in enumerate(sorted(log.cleanings, key=lambda each: (each.start, each.line or "")))
     )
     days = pd.DataFrame({"date": np.array([], "datetime64[ns]"), **dict.fromkeys(DAY_COLUMNS, np.array([]))})
-    return Savings((), cycles, days, _summary(Ledger(log.spec.code, cycles, days), None) | {"waiting": {}})
+    by_line = days.reindex(columns=["date", "line", *LINE_DAY_COLUMNS, "wax_kwh"])
+    summary: dict[str, Any] = _summary(Ledger(log.spec.code, cycles, days), None) | {"waiting": {}}
+    return Savings((), cycles, days, summary, line_days=by_line)

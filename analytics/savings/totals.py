@@ -14,9 +14,10 @@ from analytics.savings._fit_windows import Fitted
 from analytics.savings.codes import SavingReason, TotalReason
 from analytics.savings.formulas import annual_saving_kwh, share_of_consumption_pct
 from analytics.savings.rates import CO2, FUEL, TARIFF, DatedRate, rates_on
-from analytics.savings.uncertainty import covariance
+from analytics.savings.uncertainty import covariance, gap_kwh, interval
 
 LEDGER_COLUMNS = ("saved_kwh", "hydraulic_kwh", "error_share", "energy_kwh")
+_LINE_LEDGER_COLUMNS = ("cycle", "saved_kwh", "hydraulic_kwh", "error_share")
 CONVERSIONS = {"money": (TARIFF, 1.0), "fuel_tce": (FUEL, 1e-3), "co2_t": (CO2, 1e-3)}
 RUNNING_COLUMNS = ("saved_kwh", "saved_low_kwh", "saved_high_kwh", *CONVERSIONS)
 
@@ -36,6 +37,10 @@ class StoredCycle(Protocol):
     def reason(self) -> str: ...
     @property
     def errors(self) -> Any: ...
+    @property
+    def number(self) -> int: ...
+    @property
+    def method(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class Ledger:
     cycles: Sequence[StoredCycle]
     days: pd.DataFrame
     models: Sequence[Fitted] = ()
+    line_days: pd.DataFrame | None = None  # needed only where lines' cycles share days
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,8 @@ class Total:
     `provisional_kwh` is the part from open cycles. `cycles_unvalued` counts those in the period that have no
     figure, and so are missing from it. `days` counts the section-days that have one. `annual_kwh` is each
     section's mean over those days times 365, and `share_pct` its share of `annual_consumption_kwh`.
-    `fuel_factors` are those that were applied.
+    `fuel_factors` are those that were applied, and `methods` those that gave the figures. `wax_kwh` is what
+    wax cost against clean lines, on the `wax_days` section-days for which that is known.
     """
 
     saved_kwh: float | None = None
@@ -78,26 +85,44 @@ class Total:
     share_pct: float | None = None
     cycles_valued: int = 0
     cycles_unvalued: int = 0
+    methods: tuple[str, ...] = ()
+    wax_kwh: float | None = None
+    wax_money: float | None = None
+    wax_days: int = 0
+
+
+def _within(frame: pd.DataFrame, names: Sequence[str], first: date, last: date) -> dict[str, Any]:
+    dates = frame["date"].to_numpy().astype("datetime64[D]")
+    inside = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    return {"date": dates[inside]} | {
+        name: frame[name].to_numpy(float)[inside] for name in names if name in frame
+    }
 
 
 class _Account:
-    """One section's days within a period, as arrays."""
+    """One section's credited days within a period, as arrays. A day may have an element for each line."""
 
     def __init__(
         self, ledger: Ledger, rates: Sequence[DatedRate], first: date | None, last: date | None
     ) -> None:
         first, last = first or date.min, last or date.max
-        dates = ledger.days["date"].to_numpy().astype("datetime64[D]")
-        inside = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
-        columns = {name: ledger.days[name].to_numpy(dtype=float)[inside] for name in LEDGER_COLUMNS}
-        logged = ~np.isnan(columns["energy_kwh"])
-        self.kwh_per_day = float(columns["energy_kwh"][logged].mean()) if logged.any() else np.nan
+        days = _within(ledger.days, (*LEDGER_COLUMNS, "wax_kwh"), first, last)
+        logged = ~np.isnan(days["energy_kwh"])
+        self.kwh_per_day = float(days["energy_kwh"][logged].mean()) if logged.any() else np.nan
+        waxed = ~np.isnan(days.get("wax_kwh", days["energy_kwh"] * np.nan))
+        self.wax_kwh = days["wax_kwh"][waxed] if waxed.any() else np.empty(0)
+        tariffs = rates_on(rates, TARIFF, ledger.section, days["date"][waxed])
+        self.wax_money = float(np.where(self.wax_kwh == 0, 0.0, self.wax_kwh * tariffs).sum())
 
-        valued = ~np.isnan(columns["saved_kwh"])
-        self.dates, self.saved_kwh = dates[inside][valued], columns["saved_kwh"][valued]
-        self.error_share = np.nan_to_num(columns["error_share"][valued])
+        if ledger.line_days is not None:
+            days = _within(ledger.line_days, _LINE_LEDGER_COLUMNS, first, last)
+        valued = ~np.isnan(days["saved_kwh"])
+        self.dates, self.saved_kwh = days["date"][valued], days["saved_kwh"][valued]
+        self.day_count = len(np.unique(self.dates))
+        self.error_share = np.nan_to_num(days["error_share"][valued])
         earning = (self.saved_kwh != 0) | (self.error_share != 0)
-        self.hydraulic_kwh = np.where(earning, columns["hydraulic_kwh"][valued], 0.0)
+        ceiling_kwh = days["hydraulic_kwh"][valued]
+        self.hydraulic_kwh = np.where(earning, ceiling_kwh, np.nan_to_num(ceiling_kwh))
         # A day that earns nothing needs no rate.
         self.rates = {
             name: np.where(earning, rates_on(rates, kind, ledger.section, self.dates), 0.0)
@@ -111,15 +136,22 @@ class _Account:
             if each.start <= last and each.end >= first and each.reason != SavingReason.JOINT_CLEANING
         ]
         self.cycles = sorted(
-            (each for each in cycles if each.saved_kwh is not None), key=lambda each: each.start
+            (each for each in cycles if each.saved_kwh is not None),
+            key=lambda each: (each.start, each.number),
         )
         self.unvalued = len(cycles) - len(self.cycles)
-        # A day before the first cycle falls to it too, but carries no error and no saving.
-        starts = np.array([each.start for each in self.cycles[1:]], dtype="datetime64[D]")
-        self.cycle_of_day = np.searchsorted(starts, self.dates, side="right")
+        # A day of no cycle falls to a neighbouring one, but carries no error and no saving.
+        if ledger.line_days is None:
+            starts = np.array([each.start for each in self.cycles[1:]], dtype="datetime64[D]")
+            self.cycle_of_day = np.searchsorted(starts, self.dates, side="right")
+        else:
+            numbers = [each.number for each in self.cycles[1:]]
+            self.cycle_of_day = np.searchsorted(numbers, days["cycle"][valued], side="right")
         self.covariance = covariance([each.errors for each in self.cycles] or [{}], ledger.models)
+        self.gap_kwh = np.array([*map(gap_kwh, self.cycles)] or [0.0])[self.cycle_of_day] * self.error_share
         is_open = np.array([not each.closed for each in self.cycles] or [False])
         self.provisional_kwh = float(self.saved_kwh[is_open[self.cycle_of_day]].sum())
+        self.methods = {each.method for each in self.cycles if each.method}
 
     def converted(self, name: str) -> Floats:
         return self.saved_kwh * self.rates[name] * CONVERSIONS[name][1]
@@ -128,15 +160,13 @@ class _Account:
         shares = np.bincount(self.cycle_of_day, self.error_share * rates, len(self.covariance))
         return max(float(shares @ self.covariance @ shares), 0.0) if np.isfinite(shares).all() else np.nan
 
-    def running_variance(self) -> Floats:
-        """Of the sum up to each day: the earlier cycles in full, and the day's own in part."""
-        cycle = self.cycle_of_day
-        shares = np.bincount(cycle, self.error_share, len(self.covariance))
-        part = np.cumsum(self.error_share) - (np.cumsum(shares) - shares)[cycle]
-        own, with_earlier = np.diag(self.covariance), np.tril(self.covariance, -1) @ shares
-        added = 2 * shares * with_earlier + shares**2 * own
-        return np.maximum(
-            (np.cumsum(added) - added)[cycle] + 2 * part * with_earlier[cycle] + part**2 * own[cycle], 0
+    def added_variance(self) -> Floats:
+        """What each element e adds to the running sum's variance: e·(2·C·S − e·C), for the shares S in it."""
+        shares = np.zeros((len(self.covariance), len(self.dates)))
+        shares[self.cycle_of_day, np.arange(len(self.dates))] = self.error_share
+        with_sum = np.einsum("cd,cd->d", self.covariance[:, self.cycle_of_day], np.cumsum(shares, axis=1))
+        return self.error_share * (
+            2 * with_sum - self.error_share * np.diag(self.covariance)[self.cycle_of_day]
         )
 
 
@@ -150,38 +180,51 @@ def add_up(
     everyone = [_Account(ledger, rates, first, last) for ledger in ledgers]
     accounts = [each for each in everyone if len(each.dates)]
     unvalued = sum(each.unvalued for each in everyone)
+    wax = _wax(everyone)
     if not any(each.cycles for each in accounts):
         reason = str(TotalReason.NOTHING_VALUED)
-        return Total(reason=reason, money_reason=reason, co2_reason=reason, cycles_unvalued=unvalued)
+        return Total(reason=reason, money_reason=reason, co2_reason=reason, cycles_unvalued=unvalued, **wax)
 
     saved_kwh = sum(float(each.saved_kwh.sum()) for each in accounts)
     half_width = sqrt(sum(each.variance() for each in accounts))
+    low_kwh, high_kwh = interval(saved_kwh, half_width, sum(float(each.gap_kwh.sum()) for each in accounts))
     money, fuel_tce, co2_t = (sum(each.converted(name).sum() for each in accounts) for name in CONVERSIONS)
     money_half_width = sqrt(sum(each.variance(each.rates["money"]) for each in accounts))
-    annual_kwh = sum(annual_saving_kwh(float(each.saved_kwh.sum()), len(each.dates)) for each in accounts)
+    money_gap = sum(each.gap_kwh @ each.rates["money"] for each in accounts)
+    money_low, money_high = map(known, interval(money, money_half_width, money_gap))
+    annual_kwh = sum(annual_saving_kwh(float(each.saved_kwh.sum()), each.day_count) for each in accounts)
     kwh_per_day = float(np.nansum([each.kwh_per_day for each in everyone]))
     consumed = kwh_per_day > 0 and not any(np.isnan(each.kwh_per_day) for each in accounts)
     return Total(
         saved_kwh=saved_kwh,
-        saved_low_kwh=saved_kwh - half_width,
-        saved_high_kwh=saved_kwh + half_width,
+        saved_low_kwh=low_kwh,
+        saved_high_kwh=high_kwh,
         provisional_kwh=sum(each.provisional_kwh for each in accounts),
         hydraulic_kwh=known(sum(each.hydraulic_kwh.sum() for each in accounts)),
         money=known(money),
-        money_low=known(money - money_half_width),
-        money_high=known(money + money_half_width),
+        money_low=money_low,
+        money_high=money_high,
         money_reason=str(TotalReason.NO_TARIFF) if np.isnan(money) else "",
         fuel_tce=known(fuel_tce),
         fuel_factors=tuple(sorted({factor for each in accounts for factor in each.fuel_factors})),
         co2_t=known(co2_t),
         co2_reason=str(TotalReason.NO_EMISSION_FACTOR) if np.isnan(co2_t) else "",
-        days=sum(len(each.dates) for each in accounts),
+        days=sum(each.day_count for each in accounts),
         annual_kwh=annual_kwh,
         annual_consumption_kwh=annual_saving_kwh(kwh_per_day, 1) if consumed else None,
         share_pct=share_of_consumption_pct(annual_kwh, kwh_per_day) if consumed else None,
         cycles_valued=sum(len(each.cycles) for each in accounts),
         cycles_unvalued=unvalued,
+        methods=tuple(sorted({method for each in accounts for method in each.methods})),
+        **wax,
     )
+
+
+def _wax(accounts: list[_Account]) -> dict[str, Any]:
+    if not (days := sum(len(each.wax_kwh) for each in accounts)):
+        return {}
+    kwh, money = sum(float(each.wax_kwh.sum()) for each in accounts), sum(each.wax_money for each in accounts)
+    return {"wax_kwh": kwh, "wax_money": known(money), "wax_days": days}
 
 
 def cycle_part(
@@ -193,7 +236,8 @@ def cycle_part(
 ) -> Total:
     """The part of one cycle that falls in a period. The parts of a period's cycles add up to its total."""
     first, last = max(first or date.min, cycle.start), min(last or date.max, cycle.end)
-    return add_up([replace(ledger, cycles=[cycle])], rates, first, last)
+    own = None if ledger.line_days is None else ledger.line_days[ledger.line_days["cycle"] == cycle.number]
+    return add_up([replace(ledger, cycles=[cycle], line_days=own)], rates, first, last)
 
 
 def accumulate(
@@ -214,14 +258,14 @@ def accumulate(
         dates = np.arange(
             min(each.dates[0] for each in accounts), max(each.dates[-1] for each in accounts) + 1
         )
-    daily = {name: np.zeros(len(dates)) for name in ("saved_kwh", "variance", *CONVERSIONS)}
+    daily = {name: np.zeros(len(dates)) for name in ("saved_kwh", "variance", "gap", *CONVERSIONS)}
     for each in accounts:
         places = (each.dates - dates[0]).astype(np.intp)
-        daily["saved_kwh"][places] += each.saved_kwh
-        daily["variance"][places] += np.diff(each.running_variance(), prepend=0.0)
-        for name in CONVERSIONS:
-            daily[name][places] += each.converted(name)
+        own = {"saved_kwh": each.saved_kwh, "variance": each.added_variance(), "gap": each.gap_kwh}
+        for name, values in (own | {name: each.converted(name) for name in CONVERSIONS}).items():
+            daily[name] += np.bincount(places, values, len(dates))
     sums = {name: np.cumsum(values) for name, values in daily.items()}
     saved_kwh, half_width = sums.pop("saved_kwh"), np.sqrt(np.maximum(sums.pop("variance"), 0))
-    interval = {"saved_low_kwh": saved_kwh - half_width, "saved_high_kwh": saved_kwh + half_width}
-    return pd.DataFrame({"date": dates.astype("datetime64[ns]"), "saved_kwh": saved_kwh, **interval, **sums})
+    low_kwh, high_kwh = interval(saved_kwh, half_width, sums.pop("gap"))
+    ends = {"saved_low_kwh": low_kwh, "saved_high_kwh": high_kwh}
+    return pd.DataFrame({"date": dates.astype("datetime64[ns]"), "saved_kwh": saved_kwh, **ends, **sums})

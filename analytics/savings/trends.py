@@ -122,11 +122,16 @@ def _comparable_days(timeline: Timeline, campaign: Campaign, last: int) -> Codes
     """The sound days of the regime that is best seen on both sides of the cleaning."""
     first = min(campaign.run_start, campaign.start)
     days = first + np.flatnonzero(timeline.left_out[first : last + 1] == 0)
+    return days[timeline.regime[days] == _best_seen(days, timeline.regime, campaign)]
+
+
+def _best_seen(days: Codes, labels: Codes, campaign: Campaign) -> int:
+    """Of the labels of some sound days, the one that has most days on its worse side of a cleaning."""
     if not len(days) or days[-1] < campaign.start:
         raise NoFigure(SavingReason.NO_DIAMETER_AFTER)
-    regimes = timeline.regime[days]
+    regimes = labels[days]
     if regimes.min() == regimes.max():
-        return days
+        return int(regimes[0])
     earlier = days < campaign.start
     later = days > campaign.end if days[-1] > campaign.end else ~earlier
     sides = [side for side in (earlier, later) if side.any()]
@@ -134,7 +139,7 @@ def _comparable_days(timeline: Timeline, campaign: Campaign, last: int) -> Codes
     best = max(seen, key=seen.__getitem__)
     if not seen[best]:
         raise NoFigure(SavingReason.NOT_COMPARABLE)
-    return days[regimes == best]
+    return int(best)
 
 
 def _fit(x: Floats, days: Codes) -> Trend:

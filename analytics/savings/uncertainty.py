@@ -8,10 +8,11 @@ correlations, the cycles' covariance is L·R·Lᵀ.
 
 from collections.abc import Iterable, Mapping, Sequence
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Floats
+from analytics.arrays import Floats, Values
 from analytics.savings._fit_windows import Fitted, window_named
 
 Errors = Mapping[str, float]
@@ -50,10 +51,25 @@ def _correlations(models: Sequence[Fitted]) -> Floats:
     return np.asarray(shared / np.sqrt(np.outer(lengths, lengths)))
 
 
+def gap_kwh(figure: Any) -> float:
+    """How far the other method lies above a saving whose interval takes in both. An even interval gives 0.
+
+    Two methods disagree alike everywhere, so gaps add up as they are, and not in squares.
+    """
+    if figure.saved_kwh is None or figure.saved_low_kwh is None or figure.saved_high_kwh is None:
+        return 0.0
+    return float(figure.saved_low_kwh + figure.saved_high_kwh - 2 * figure.saved_kwh)
+
+
+def interval(kwh: Values, half_width: Values, gap: Values) -> tuple[Values, Values]:
+    """The credited method's margin, on either side of both figures."""
+    return kwh - half_width + gap * (gap < 0), kwh + half_width + gap * (gap > 0)
+
+
 def half_widths_kwh(errors: Errors, models: Sequence[Fitted] = ()) -> dict[str, float]:
     """One cycle's half-width by kind of cause. The kinds add in squares."""
     parts = {}
-    for kind in (MODEL, TRENDS, LOAD, LEVELLING):
+    for kind in dict.fromkeys((MODEL, TRENDS, LOAD, LEVELLING, *(cause.split()[0] for cause in errors))):
         own = {cause: value for cause, value in errors.items() if cause.startswith(kind)}
         correlated = kind == MODEL and len(own) > 1
         squares = covariance([own], models)[0, 0] if correlated else sum(value**2 for value in own.values())

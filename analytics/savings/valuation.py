@@ -111,8 +111,10 @@ def value_periodic(timeline: Timeline, campaign: Campaign, gain: Gain, model: En
     ]
     valuation.working["outside_model"] = outside
     valuation.warn(SavingWarning.OUT_OF_RANGE, bool(outside))
+    # Any base lies somewhat below the diameters that were logged. One that lies a whole range below is rare.
+    least_m, greatest_m = ranges["diameter_m"]
     narrowest_m = min(each.base_m for each in intervals)
-    valuation.warn(SavingWarning.BASE_EXTRAPOLATED, narrowest_m < ranges["diameter_m"][0])
+    valuation.warn(SavingWarning.BASE_EXTRAPOLATED, narrowest_m < least_m - (greatest_m - least_m))
     valuation.warn(
         SavingWarning.ABOVE_CEILING, ceiling_kwh is not None and saving.saved_kwh > max(ceiling_kwh, 0)
     )

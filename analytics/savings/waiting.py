@@ -12,6 +12,7 @@ from analytics.arrays import known
 from analytics.energy_model import EnergyModel
 from analytics.energy_model.model import quantile_90
 from analytics.inputs import Cleaning
+from analytics.savings._schedules import Schedule, ScheduleName, price_schedules
 from analytics.savings.campaigns import Campaign
 from analytics.savings.codes import SavingReason, TotalReason, WaitingReason
 from analytics.savings.formulas import DAYS_IN_YEAR, cheapest_interval_days
@@ -41,25 +42,31 @@ class CostOfWaiting:
     cleaning_cost: float | None = None
     cheapest_interval_days: float | None = None
     interval_reason: str = ""
+    schedules: tuple[Schedule, ...] = ()  # the present one, the threshold's and the cheapest
 
 
 def wax_today(
     timeline: Timeline, campaigns: list[Campaign], model: EnergyModel, cleanings: tuple[Cleaning, ...]
 ) -> dict[str, Any]:
-    """The fields of CostOfWaiting that need no tariff, as plain data.
+    """The fields of CostOfWaiting that need no tariff, by the energy model: for a section with no balance.
 
     Wax costs −β_d·(d_clean − d) a day, where d_clean is what the latest cleanings reached, or the reference
     diameter before any has been seen. That cost grows each day by −β_d times the past year's pace of wax.
     """
-    costs = [each.cost for each in sorted(cleanings, key=lambda each: each.start) if each.cost is not None]
-    cost = timeline.spec.settings.cleaning_cost
-    if cost is None and costs:
-        cost = fmean(costs[-RECENT_CLEANINGS:])
-    figures = {"last_day": timeline.text(len(timeline) - 1), "cleaning_cost": cost}
+    figures = {
+        "last_day": timeline.text(len(timeline) - 1),
+        "cleaning_cost": _usual_cost(timeline, cleanings),
+    }
     try:
         return figures | _wax_kwh(timeline, campaigns, model)
     except NoFigure as refusal:
         return figures | {"reason": str(refusal.reason)}
+
+
+def _usual_cost(timeline: Timeline, cleanings: tuple[Cleaning, ...]) -> float | None:
+    costs = [each.cost for each in sorted(cleanings, key=lambda each: each.start) if each.cost is not None]
+    cost = timeline.spec.settings.cleaning_cost
+    return fmean(costs[-RECENT_CLEANINGS:]) if cost is None and costs else cost
 
 
 def _wax_kwh(timeline: Timeline, campaigns: list[Campaign], model: EnergyModel) -> dict[str, Any]:
@@ -132,16 +139,30 @@ def cost_of_waiting(wax: dict[str, Any], tariff: float | None) -> CostOfWaiting:
     """Prices the `waiting` of a section's summary. An empty one gives empty figures."""
     figures = {"reason": "" if wax else str(WaitingReason.NO_DIAMETER), **wax, "tariff": tariff}
     figures["last_day"] = date.fromisoformat(wax["last_day"]) if wax else None
+    outlook = figures.pop("outlook", None)
     money_reason = figures["reason"] or (TotalReason.NO_TARIFF if tariff is None else "")
-    if money_reason or tariff is None:
-        return CostOfWaiting(**figures, money_reason=str(money_reason), interval_reason=str(money_reason))
-    figures["money_per_day"] = wax["wax_kwh_per_day"] * tariff
-    for lacking, reason in (
-        (wax["daily_growth_kwh"] is None, WaitingReason.NOT_GROWING),
-        (wax["cleaning_cost"] is None, WaitingReason.NO_CLEANING_COST),
+    if not money_reason:
+        figures["money_per_day"] = wax["wax_kwh_per_day"] * tariff
+    lacking = (
+        (money_reason, money_reason),
+        (wax.get("daily_growth_kwh") is None, WaitingReason.NOT_GROWING),
+        (wax.get("cleaning_cost") is None, WaitingReason.NO_CLEANING_COST),
         (tariff == 0, WaitingReason.FREE_ELECTRICITY),
-    ):
-        if lacking:
-            return CostOfWaiting(**figures, interval_reason=str(reason))
-    days = cheapest_interval_days(wax["cleaning_cost"], wax["daily_growth_kwh"] * tariff)
-    return CostOfWaiting(**figures, cheapest_interval_days=days)
+    )
+    reason = next((str(reason) for holds, reason in lacking if holds), "")
+    if outlook:
+        *_, cheapest = figures["schedules"] = price_schedules(outlook, tariff, wax["cleaning_cost"], reason)
+        days, reason = cheapest.interval_days, cheapest.reason
+    else:
+        days = (
+            None if reason else cheapest_interval_days(wax["cleaning_cost"], wax["daily_growth_kwh"] * tariff)
+        )
+        why = figures["reason"] or (
+            WaitingReason.NO_BALANCE if wax["daily_growth_kwh"] else WaitingReason.NOT_GROWING
+        )
+        figures["schedules"] = tuple(
+            Schedule(str(name), reason=str(why), cost_reason=str(why)) for name in ScheduleName
+        )
+    return CostOfWaiting(
+        **figures, money_reason=str(money_reason), cheapest_interval_days=days, interval_reason=reason
+    )

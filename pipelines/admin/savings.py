@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from pipelines.admin.base import ResultAdmin
 from pipelines.formats import format_number
 from pipelines.labels import explain
-from pipelines.models.savings import EnergyModel, Saving, SavingDay
+from pipelines.models.savings import BalanceDay, EnergyModel, Saving, SavingDay
 
 
 def rounded(model: Any, name: str, decimals: int = 0) -> Any:
@@ -45,7 +45,7 @@ class SavingAdmin(ResultAdmin):
             rounded(Saving, name)
             for name in ("saved_kwh", "saved_low_kwh", "saved_high_kwh", "hydraulic_kwh", "accumulated_kwh")
         ),
-        "why",
+        *("method", "why"),
     ]
     list_filter = ["closed", "kind", "section", "start"]
     search_fields = ["section__code", "start"]
@@ -72,3 +72,12 @@ class SavingDayAdmin(ResultAdmin):
     list_filter = ["section", "date"]
     search_fields = ["section__code", "date"]
     ordering = ["-section_id", "-date"]
+
+
+@admin.register(BalanceDay)
+class _BalanceDayAdmin(SavingDayAdmin):
+    list_display = [
+        *("date", "line"),
+        *(rounded(BalanceDay, name, 1) for name in ("saved_head_m", "throttled_m")),
+        *(rounded(BalanceDay, name) for name in ("balance_kwh", "saved_kwh", "wax_kwh")),
+    ]

@@ -3,7 +3,15 @@
 from django.utils.translation import gettext_lazy as _
 
 from analytics.energy_model import ModelReason
-from analytics.savings.codes import LeftOut, SavingReason, SavingWarning, TotalReason, WaitingReason
+from analytics.savings.codes import (
+    Choice,
+    LeftOut,
+    Method,
+    SavingReason,
+    SavingWarning,
+    TotalReason,
+    WaitingReason,
+)
 
 LABELS = {
     ModelReason.TOO_FEW_DAYS: _("too few usable days for an energy model"),
@@ -18,7 +26,7 @@ LABELS = {
         "the energy model does not clearly show that a wider bore saves electricity"
     ),
     SavingReason.NOT_CREDITED: _("preliminary and targeted cleanings are credited nothing"),
-    SavingReason.JOINT_CLEANING: _("counted in the cycle of a cleaning that ran with it"),
+    SavingReason.JOINT_CLEANING: _("counted in the cycle of a cleaning that it ran with or followed up"),
     SavingReason.END_NOT_LOGGED: _("the cleaning has run for over 30 days: log its end"),
     SavingReason.NO_READINGS: _("no readings cover this cleaning"),
     SavingReason.TOO_FEW_DAYS: _("too few usable days around the cleaning for a trend"),
@@ -30,9 +38,31 @@ LABELS = {
     SavingReason.LINE_IDLE: _("the cleaned line was not pumping"),
     SavingReason.OTHER_LINES: _("the energy model was fitted with other lines running"),
     SavingReason.NO_PERIODIC_CYCLES: _("no periodic cycle with a saving closed in the 365 days before"),
+    SavingReason.NO_TOTAL_HEAD: _("the total head loss is not logged, so the throttled head is unknown"),
+    SavingReason.NO_ENERGY: _("no sound reading of electricity covers the cycle"),
+    SavingReason.NEVER_OPEN: _(
+        "the regulators have not been seen open, so it is unknown how much head they throttle"
+    ),
+    Method.REGRESSION: _("published method"),
+    Method.BALANCE: _("head balance"),
+    Method.CEILING: _("hydraulic ceiling"),
+    Method.PERIODIC_MEAN: _("mean of periodic cleanings"),
+    Choice.REGRESSION_HOLDS: _("the published method is precise enough here, and physics allows its figure"),
+    Choice.ABOVE_BALANCE: _("the published method gives more than the head balance allows"),
+    Choice.ABOVE_CEILING: _("the published method gives more than the hydraulic ceiling"),
+    Choice.NO_REGRESSION: _("the published method gives no figure for this cycle"),
+    Choice.LATER_MODEL: _("the published method had no energy model until after the cycle"),
+    Choice.TURNOVER_OUTSIDE: _("the cycle's turnover lies outside the energy model's range"),
+    Choice.TOO_UNCERTAIN: _("the published method's margin is more than half of its figure"),
+    Choice.SECTION_SETTING: _("the section is set to the head balance throughout"),
+    SavingWarning.THROTTLED: _("most of the saved head was throttled"),
+    SavingWarning.METHODS_DISAGREE: _("the two methods disagree, and the interval takes in both"),
+    SavingWarning.LINE_LEFT_OUT: _("a line that hardly ran shows no gain, and is credited nothing"),
     SavingWarning.UNFINISHED: _("the cleaning has no end yet"),
     SavingWarning.OUT_OF_RANGE: _("the cycle lies outside its energy model's range"),
-    SavingWarning.BASE_EXTRAPOLATED: _("the diameter without cleaning lies below the energy model's range"),
+    SavingWarning.BASE_EXTRAPOLATED: _(
+        "the diameter without cleaning lies far below the energy model's range"
+    ),
     SavingWarning.ABOVE_CEILING: _("the saving is above its hydraulic ceiling"),
     SavingWarning.NO_CEILING: _("the readings give no hydraulic ceiling"),
     SavingWarning.INCLUDES_ZERO: _("the interval includes zero, so no saving is proven"),
@@ -67,4 +97,11 @@ LABELS = {
     WaitingReason.NOT_GROWING: _("wax is not clearly growing, so no interval is cheapest"),
     WaitingReason.NO_CLEANING_COST: _("the cost of a cleaning is not known"),
     WaitingReason.FREE_ELECTRICITY: _("the tariff is zero"),
+    WaitingReason.NO_BALANCE: _(
+        "it needs days with the total head loss and sound electricity, and the regulators seen open"
+    ),
+    WaitingReason.NEVER_PAYS: _("no cleaning within two years pays for itself in electricity"),
+    WaitingReason.NO_ROUTINE: _("a line has had fewer than two cleanings, so there is no present schedule"),
+    WaitingReason.NO_REFERENCE: _("the reference diameter is unknown"),
+    WaitingReason.ALWAYS_DUE: _("cleaning is due even just after a pig: check the reference diameter"),
 }

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from pipelines.models.base import figure, reason_code
 from pipelines.models.cleanings import CLEANING_KINDS, Cleaning
-from pipelines.models.plant import Section
+from pipelines.models.plant import Line, Section
 
 
 class EnergyModel(models.Model):
@@ -59,6 +59,12 @@ class Saving(models.Model):
     warnings = models.JSONField(_("warnings"), default=list)
     working = models.JSONField(_("working"), default=dict)
     errors = models.JSONField(_("errors by cause, kWh"), default=dict)
+    number = models.PositiveIntegerField(_("cycle's number"), default=0)
+    method = models.CharField(_("credited by"), max_length=20, blank=True, default="")
+    regression_kwh = figure(_("by the published method, kWh"))
+    balance_kwh = figure(_("by the head balance, kWh"))
+    balance_low_kwh = figure(_("by the head balance at least, kWh"))
+    balance_high_kwh = figure(_("by the head balance at most, kWh"))
 
     class Meta:
         verbose_name = _("saving")
@@ -82,6 +88,7 @@ class SavingDay(models.Model):
     hydraulic_kwh = figure(_("hydraulic ceiling, kWh"))
     error_share = figure(_("share of the cycle's error"))
     energy_kwh = figure(_("electricity, kWh"))
+    wax_kwh = figure(_("cost of wax, kWh"))
 
     class Meta:
         verbose_name = _("day's saving")
@@ -90,3 +97,36 @@ class SavingDay(models.Model):
 
     def __str__(self) -> str:
         return f"{self.section} {self.date}"
+
+
+class BalanceDay(models.Model):
+    """The head balance of one line on a calendar day. `cycle` is the number of the Saving that it is in."""
+
+    section = models.ForeignKey(
+        Section, models.CASCADE, db_index=False, related_name="+", verbose_name=_("section")
+    )
+    line = models.ForeignKey(Line, models.CASCADE, db_index=False, related_name="+", verbose_name=_("line"))
+    date = models.DateField(_("date"))
+    cycle = models.PositiveIntegerField(_("cycle's number"), null=True, blank=True)
+    trend_diameter_m = figure(_("diameter's trend, m"))
+    base_diameter_m = figure(_("diameter without cleaning, m"))
+    friction_head_m = figure(_("friction head, m"))
+    exponent = figure(_("exponent of the diameter"))
+    saved_head_m = figure(_("saved head, m"))
+    throttled_m = figure(_("throttled head, m"))
+    pump_head_m = figure(_("pumps' head, m"))
+    energy_kwh = figure(_("electricity, kWh"))
+    marginal_cost = figure(_("factor for variable speed"))
+    hydraulic_kwh = figure(_("hydraulic ceiling, kWh"))
+    balance_kwh = figure(_("by the head balance, kWh"))
+    saved_kwh = figure(_("saved, kWh"))
+    error_share = figure(_("share of the cycle's error"))
+    wax_kwh = figure(_("cost of wax, kWh"))
+
+    class Meta:
+        verbose_name = _("day's head balance")
+        verbose_name_plural = _("days' head balances")
+        constraints = [models.UniqueConstraint(fields=["section", "date", "line"], name="balanceday_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.line} {self.date}"

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 # The analytics import these only inside the functions that use them.
-LATE_LIBRARIES = ("scipy.interpolate", "scipy.special", "statsmodels.regression.linear_model")
+LATE_LIBRARIES = ("scipy.interpolate", "scipy.linalg", "scipy.special", "statsmodels.regression.linear_model")
 
 
 def preload() -> None:

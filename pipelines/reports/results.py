@@ -64,7 +64,7 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
     """Runs the whole chain of analytics, and reads no database."""
     log, daily = source.log, daily_figures(source.log)
     fouling = assess_fouling(log, daily)
-    savings = value_cleanings(log, fouling)
+    savings = value_cleanings(log, fouling, grid=daily.grid)
     days = basis.window.rows_of(fouling.days)
     doubtful = days["suspect"].astype(bool) & ~days["suspect_value"].isin(list(map(str, HYDRAULIC_VALUES)))
     numbers = days[["date", *DAY_COLUMNS]].assign(doubtful=doubtful)
@@ -75,8 +75,8 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
     if basis.kind == ReportKind.SAVINGS:
         pumps = assess_pumps(log, fouling.days, fouling.line_days, daily.grid)
         credited = basis.window.rows_of(pumps.days).dropna(subset="saved_kwh")
-        in_window = basis.window.rows_of(savings.days)
-        results.ledger = Ledger(results.code, savings.cycles, in_window, savings.models)
+        days, line_days = map(basis.window.rows_of, (savings.days, savings.line_days))
+        results.ledger = Ledger(results.code, savings.cycles, days, savings.models, line_days)
         results.cycles = savings.cycles
         results.works = [
             Work(gain.unit, gain.event.kind, gain.event.cost, gain, credited[credited["unit"] == gain.unit])

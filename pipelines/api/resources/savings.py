@@ -20,7 +20,7 @@ from pipelines.api.shapes import asking, named, shape_of
 from pipelines.api.views import ListViewSet, ResultViewSet, filter_by, validated
 from pipelines.models.cleanings import CLEANING_KINDS
 from pipelines.models.plant import Section
-from pipelines.models.savings import EnergyModel, Saving, SavingDay
+from pipelines.models.savings import BalanceDay, EnergyModel, Saving, SavingDay
 
 
 def sections_field() -> Any:
@@ -77,7 +77,7 @@ class SavingSerializer(RowSerializer):
 
     class Meta:
         model = Saving
-        exclude = ["errors"]
+        exclude = ["errors", "number"]
 
 
 class Savings(ResultViewSet):
@@ -100,6 +100,16 @@ class SavingDays(ListViewSet):
     queryset = SavingDay.objects.prefetch_related("section").order_by("section_id", "date")
     serializer_class = serializer_for(SavingDay, hide=("id", "error_share", "energy_kwh"))
     filterset_class = filter_by("section", day="date")
+
+
+class _BalanceDays(ListViewSet):
+    """The head balance of each line and calendar day."""
+
+    queryset = BalanceDay.objects.prefetch_related("section", "line").order_by(
+        "section_id", "date", "line_id"
+    )
+    serializer_class = serializer_for(BalanceDay, hide=("id", "cycle", "error_share"))
+    filterset_class = filter_by("section", "line", day="date")
 
 
 def sections_of(query: dict[str, Any]) -> list[Section] | None:
@@ -142,7 +152,7 @@ class CostsOfWaiting(viewsets.ViewSet):
 
     @extend_schema(parameters=[SectionsQuery], responses=SectionWaiting(many=True))
     def list(self, request: Request) -> Response:
-        """What wax costs each section for a day of waiting, and its cheapest interval between cleanings."""
+        """What wax costs each section for a day of waiting, and a year under each schedule of cleaning."""
         costs = accounting.costs_of_waiting(sections_of(validated(SectionsQuery, request.query_params)))
         rows = [vars(cost) | {"section": code} for code, cost in costs.items()]
         return Response(SectionWaiting(rows, many=True).data)
@@ -152,6 +162,7 @@ ROUTES = {
     "models": EnergyModels,
     "savings": Savings,
     "saving-days": SavingDays,
+    "balance-days": _BalanceDays,
     "saving-totals": SavingTotals,
     "accumulated-savings": AccumulatedSavings,
     "cost-of-waiting": CostsOfWaiting,

@@ -5,12 +5,13 @@ from dataclasses import fields
 from typing import Any
 
 from analytics.arrays import known
+from analytics.savings._schedules import Schedule
 from analytics.savings.totals import RUNNING_COLUMNS, Total
 from analytics.savings.waiting import CostOfWaiting
 from pipelines import accounting
 from pipelines.exports.table import Row, Selection, Table, model_table
 from pipelines.labels import explain
-from pipelines.models.savings import EnergyModel, Saving, SavingDay
+from pipelines.models.savings import BalanceDay, EnergyModel, Saving, SavingDay
 
 MODEL_STATISTICS = {
     "beta_diameter_low": "coefficients__beta_diameter__low",
@@ -32,11 +33,20 @@ MODEL_COLUMNS = (
 SAVING_COLUMNS = (
     "section", "start", "end", "kind", "closed", "saved_kwh", "saved_low_kwh", "saved_high_kwh",
     "hydraulic_kwh", "accumulated_kwh", "reason", "line", "coverage_pct", "warnings", "money", "fuel_tce",
-    "co2_t", "before_after_kwh",
+    "co2_t", "before_after_kwh", "method", "regression_kwh", "balance_kwh", "balance_low_kwh",
+    "balance_high_kwh", "method_reason",
 )  # fmt: skip
-SAVING_DAY_COLUMNS = ("date", "section", "trend_diameter_m", "base_diameter_m", "saved_kwh", "hydraulic_kwh")
+SAVING_DAY_COLUMNS = (
+    "date", "section", "trend_diameter_m", "base_diameter_m", "saved_kwh", "hydraulic_kwh", "wax_kwh",
+)  # fmt: skip
+_BALANCE_DAY_COLUMNS = (
+    "date", "section", "line", "trend_diameter_m", "base_diameter_m", "friction_head_m", "exponent",
+    "saved_head_m", "throttled_m", "pump_head_m", "energy_kwh", "marginal_cost", "hydraulic_kwh",
+    "balance_kwh", "saved_kwh", "wax_kwh",
+)  # fmt: skip
 TOTAL_COLUMNS = ("section", *(field.name for field in fields(Total)))
-WAITING_COLUMNS = ("section", *(field.name for field in fields(CostOfWaiting)))
+WAITING_COLUMNS = ("section", *(field.name for field in fields(CostOfWaiting) if field.name != "schedules"))
+_SCHEDULE_COLUMNS = ("section", *(field.name for field in fields(Schedule)))
 
 
 def in_columns(values: Mapping[str, Any], columns: Sequence[str]) -> Row:
@@ -54,6 +64,7 @@ def saving_rows(selection: Selection) -> Iterator[Row]:
                 "section": section.code,
                 "line": line and line.code,
                 "coverage_pct": saving.working.get("coverage_pct"),
+                "method_reason": saving.working.get("choice"),
                 "warnings": "; ".join(map(explain, saving.warnings)),
                 "before_after_kwh": saving.working.get("comparison", {}).get("before_after_kwh"),
             }
@@ -66,8 +77,8 @@ def total_rows(selection: Selection) -> Iterator[Row]:
         selection.first_day, selection.last_day, selection.sections()
     )
     for code, total in (each if selection.section else each | {"": overall}).items():
-        factors = "; ".join(map(str, total.fuel_factors))
-        yield in_columns(vars(total) | {"section": code, "fuel_factors": factors}, TOTAL_COLUMNS)
+        lists = {name: "; ".join(map(str, getattr(total, name))) for name in ("fuel_factors", "methods")}
+        yield in_columns(vars(total) | lists | {"section": code}, TOTAL_COLUMNS)
 
 
 def accumulated_rows(selection: Selection) -> Iterator[Row]:
@@ -80,6 +91,12 @@ def accumulated_rows(selection: Selection) -> Iterator[Row]:
 def waiting_rows(selection: Selection) -> Iterator[Row]:
     for code, cost in accounting.costs_of_waiting(selection.sections()).items():
         yield in_columns(vars(cost) | {"section": code}, WAITING_COLUMNS)
+
+
+def _schedule_rows(selection: Selection) -> Iterator[Row]:
+    for code, cost in accounting.costs_of_waiting(selection.sections()).items():
+        for schedule in cost.schedules:
+            yield in_columns(vars(schedule) | {"section": code}, _SCHEDULE_COLUMNS)
 
 
 TABLES = [
@@ -97,4 +114,6 @@ TABLES = [
     Table("saving-totals", TOTAL_COLUMNS, total_rows),
     Table("accumulated-savings", ("date", "section", *RUNNING_COLUMNS), accumulated_rows),
     Table("cost-of-waiting", WAITING_COLUMNS, waiting_rows),
+    Table("schedules", _SCHEDULE_COLUMNS, _schedule_rows),
+    model_table("balance-days", BalanceDay, _BALANCE_DAY_COLUMNS, order=("date", "line_id")),
 ]

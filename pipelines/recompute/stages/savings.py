@@ -3,7 +3,7 @@
 from typing import Any
 
 from analytics.savings import Savings, value_cleanings
-from pipelines.models.savings import EnergyModel, Saving, SavingDay
+from pipelines.models.savings import BalanceDay, EnergyModel, Saving, SavingDay
 from pipelines.recompute.analysis import Analysis, StageOutput
 from pipelines.recompute.stages import fouling
 from pipelines.recompute.store import ResultWriter
@@ -24,11 +24,14 @@ def store(writer: ResultWriter, savings: Savings) -> None:
     cycles += [vars(cycle) | {"model_id": cycle.model and model_ids[cycle.model.last_day]} for cycle in fresh]
     writer.sync_rows(Saving, cycles, key=["cleaning_id"])
     writer.replace_days(SavingDay, savings.days)
+    writer.replace_days(BalanceDay, savings.line_days)
 
 
 def compute(analysis: Analysis) -> StageOutput:
     memo = analysis.memo(compute)
-    savings = value_cleanings(analysis.log, analysis.output(fouling.compute).result, memo)
+    savings = value_cleanings(
+        analysis.log, analysis.output(fouling.compute).result, memo, analysis.daily.grid
+    )
     return StageOutput(
         lambda writer: store(writer, savings),
         result=savings,

@@ -1,6 +1,7 @@
 """A section that obeys the method exactly, so that every saving is known beforehand.
 
-Wax takes PACE_M a day. Every 60 days from day 40, a cleaning of four days wins GAIN_M back.
+Wax takes PACE_M a day. Every 60 days from day 40, a cleaning of four days wins GAIN_M back. Friction
+takes nearly all of the head, so the head balance allows the regression's figure.
 """
 
 from dataclasses import replace
@@ -14,6 +15,7 @@ from analytics.fouling import Fouling
 from analytics.hydraulics import friction_head_m
 from analytics.inputs import Cleaning, LineSpec, SectionSpec, Settings
 from analytics.savings import value_cleanings
+from analytics.savings.totals import Ledger, cycle_part
 from tests.analytics.logs import make_log
 
 BETA = -1.25e6
@@ -43,7 +45,7 @@ def planted_log(length=4, gain_m=GAIN_M, shift_m=0.0, **settings):
     readings = {"date": dates, "flow_m3_s": flow, "viscosity_mm2_s": viscosity, "density_kg_m3": 860}
     readings |= {
         "friction_head_m": head_m,
-        "total_head_m": head_m + 50,
+        "total_head_m": head_m + 5,
         "inlet_head_m": 30,
         "outlet_head_m": 30,
     }
@@ -55,6 +57,17 @@ def planted_log(length=4, gain_m=GAIN_M, shift_m=0.0, **settings):
         pd.DataFrame({"date": dates, "energy_kwh": energy_kwh}),
         cleanings=tuple(cleaning(start, start + length - 1, id=start) for start in STARTS),
     )
+
+
+def balance_kwh(numbers, log=None, gain_m=GAIN_M):
+    """The friction that the planted gain spares on some days, priced at each day's kWh per metre of head."""
+    log, number = log or planted_log(), np.asarray(numbers)
+    rises = np.clip((number[:, None] + 0.5 - np.array(STARTS)) / 4, 0, 1)
+    diameter_m = 1.05 - PACE_M * number + gain_m * rises.sum(axis=1)
+    base_m = diameter_m - gain_m * rises[np.arange(len(number)), (number - STARTS[0]) // STARTS.step]
+    line = log.lines.query("line == '1'").iloc[number]
+    kwh_per_m = log.energy["energy_kwh"].to_numpy()[number] / line["total_head_m"]
+    return (kwh_per_m * line["friction_head_m"] * ((diameter_m / base_m) ** 4.75 - 1)).sum()
 
 
 def on_days(frame, numbers):
@@ -95,3 +108,15 @@ def cycle_at(savings, start):
 
 def left_out(cycle):
     return [(row["reason"], row["days"]) for row in cycle.working["left_out"]]
+
+
+def assert_under_the_ceiling(savings):
+    """No periodic cycle is credited above its ceiling, nor any month of one, nor any day."""
+    ledger = Ledger("", savings.cycles, savings.days, savings.models, savings.line_days)
+    for cycle in (each for each in savings.cycles if each.kind == "periodic" and each.saved_kwh is not None):
+        assert cycle.saved_kwh <= cycle.hydraulic_kwh + 1e-6
+        days = savings.line_days[savings.line_days["cycle"] == cycle.number]
+        assert (days["saved_kwh"] <= days["hydraulic_kwh"].fillna(0) + 1e-6).all()
+        for month in pd.period_range(cycle.start, cycle.end, freq="M"):
+            part = cycle_part(ledger, cycle, (), month.start_time.date(), month.end_time.date())
+            assert (part.saved_kwh or 0) <= (part.hydraulic_kwh or 0) + 1e-6

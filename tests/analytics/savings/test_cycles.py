@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from analytics.energy_model import ModelReason, fitted_days
 from analytics.fouling import DetectedCleaning
 from analytics.inputs import CleaningKind, Geometry, LineSpec, MarkedPeriod, PeriodKind, Segment, Span
-from analytics.savings.codes import LeftOut, SavingReason, SavingWarning, WaitingReason
+from analytics.savings.codes import Choice, LeftOut, Method, SavingReason, SavingWarning, WaitingReason
 from analytics.savings.waiting import cost_of_waiting
 from tests.analytics.savings.planted import (
     BETA,
@@ -18,6 +18,8 @@ from tests.analytics.savings.planted import (
     GAIN_M,
     PACE_M,
     STARTS,
+    assert_under_the_ceiling,
+    balance_kwh,
     changed,
     cleaning,
     cycle_at,
@@ -31,6 +33,8 @@ from tests.analytics.savings.planted import (
 )
 
 LOG = planted_log()
+# No model ends with the first cycle, so the head balance is credited.
+FIRST_KWH = balance_kwh(range(40, 100))
 STOPPED = {"hours": 0, "flow_m3_s": 0, "friction_head_m": 0, "total_head_m": 0}
 
 
@@ -42,15 +46,18 @@ def shifted(first, last, by_m):
 def test_each_cycle_saves_its_gain_times_the_slope_and_the_last_is_open():
     savings = value(LOG)
 
-    assert [cycle.saved_kwh for cycle in savings.cycles] == pytest.approx([CYCLE_KWH] * 6)
+    assert [cycle.regression_kwh for cycle in savings.cycles] == pytest.approx([CYCLE_KWH] * 6)
+    assert [cycle.saved_kwh for cycle in savings.cycles[1:]] == pytest.approx([CYCLE_KWH] * 5)
+    assert [cycle.method for cycle in savings.cycles] == [Method.BALANCE] + [Method.REGRESSION] * 5
     assert [cycle.end for cycle in savings.cycles] == [day(start + 59) for start in STARTS]
     assert [cycle.closed for cycle in savings.cycles] == [True] * 5 + [False]
-    assert savings.cycles[-1].accumulated_kwh == pytest.approx(6 * CYCLE_KWH)
+    assert savings.cycles[-1].accumulated_kwh == pytest.approx(FIRST_KWH + 5 * CYCLE_KWH, rel=1e-4)
     assert savings.summary["provisional_kwh"] == pytest.approx(CYCLE_KWH)
-    assert savings.summary["annual_kwh"] == pytest.approx(CYCLE_KWH / 60 * 365)
+    assert savings.summary["annual_kwh"] == pytest.approx((FIRST_KWH + 5 * CYCLE_KWH) / 360 * 365, rel=1e-4)
     assert savings.days["saved_kwh"][:40].isna().all()
-    assert savings.days["saved_kwh"][40:46].tolist() == pytest.approx(
-        DAY_KWH * np.array([1, 3, 5, 7, 8, 8]) / 8
+    by_balance_kwh = np.array([balance_kwh([number]) for number in range(100, 160)])
+    assert savings.days["saved_kwh"][100:160].tolist() == pytest.approx(
+        CYCLE_KWH * by_balance_kwh / by_balance_kwh.sum(), rel=1e-4
     )
 
 
@@ -60,7 +67,7 @@ def test_the_ceiling_is_the_friction_that_the_gain_spares():
     diameter_m = 1.05 - 120 * PACE_M + 2 * GAIN_M
     expected_kwh = share * LOG.energy["energy_kwh"][120] * ((diameter_m / (diameter_m - GAIN_M)) ** 4.75 - 1)
 
-    assert days["hydraulic_kwh"] == pytest.approx(expected_kwh)
+    assert days["hydraulic_kwh"] == pytest.approx(expected_kwh, rel=1e-4)
 
 
 def test_a_cycle_takes_the_model_of_its_last_day_and_the_earliest_the_first_usable():
@@ -69,7 +76,10 @@ def test_a_cycle_takes_the_model_of_its_last_day_and_the_earliest_the_first_usab
     assert [cycle.model.last_day for cycle in savings.cycles] == [
         day(n) for n in (129, 159, 219, 279, 339, 399)
     ]
-    assert [SavingWarning.LATER_MODEL in cycle.warnings for cycle in savings.cycles[:2]] == [True, False]
+    assert [cycle.working["choice"] for cycle in savings.cycles[:2]] == [
+        Choice.LATER_MODEL,
+        Choice.REGRESSION_HOLDS,
+    ]
     assert savings.models[-1].last_day == day(399)
 
 
@@ -78,8 +88,9 @@ def test_a_closed_cycle_never_borrows_the_nightly_model():
 
     cycle = savings.cycles[0]
     assert savings.models[-1].usable
-    assert (cycle.closed, cycle.saved_kwh, cycle.reason) == (True, None, ModelReason.TOO_FEW_DAYS)
-    assert cycle.hydraulic_kwh > 0
+    assert (cycle.closed, cycle.regression_kwh) == (True, None)
+    assert cycle.working["regression"]["reason"] == ModelReason.TOO_FEW_DAYS
+    assert cycle.saved_kwh == pytest.approx(FIRST_KWH, rel=1e-3)
 
 
 def test_a_model_leaves_out_month_ends_unsound_days_and_other_turnovers():
@@ -105,9 +116,12 @@ def test_a_one_day_run_earns_half_of_its_own_day():
 
 
 def test_a_cleaning_that_leaves_the_bore_narrower_shows_a_loss():
-    cycle = cycle_at(value(planted_log(gain_m=-GAIN_M / 4)), 160)
+    log = planted_log(gain_m=-GAIN_M / 4)
 
-    assert cycle.saved_kwh == pytest.approx(-CYCLE_KWH / 4)
+    cycle = cycle_at(value(log), 160)
+
+    assert cycle.regression_kwh == pytest.approx(-CYCLE_KWH / 4)
+    assert cycle.saved_kwh == pytest.approx(balance_kwh(range(160, 220), log, -GAIN_M / 4), rel=1e-3)
     assert cycle.saved_high_kwh < 0
 
 
@@ -160,7 +174,7 @@ def test_a_line_long_out_of_service_leaves_the_other_its_savings():
     log = replace(LOG, lines=LOG.lines[LOG.lines["line"] == "1"], periods=(period,))
 
     # The planted electricity still falls by as much with each cleaning.
-    assert [cycle.saved_kwh for cycle in value(log).cycles] == pytest.approx([CYCLE_KWH] * 6)
+    assert [cycle.regression_kwh for cycle in value(log).cycles] == pytest.approx([CYCLE_KWH] * 6)
 
 
 def test_a_day_missing_within_a_stoppage_earns_nothing():
@@ -169,22 +183,43 @@ def test_a_day_missing_within_a_stoppage_earns_nothing():
     assert cycle_at(value(log), 160).saved_kwh == pytest.approx(CYCLE_KWH - 3 * DAY_KWH)
 
 
-@pytest.mark.parametrize(("line", "days_lost"), [(None, 5), ("1", 0), ("2", 10)])
-def test_a_stopped_line_is_no_wax_and_loses_its_own_share(line, days_lost):
-    log = changed(with_cleanings(LOG, 160, cleaning(160, 163, line=line)), range(200, 210), "2", **STOPPED)
+def test_a_stopped_line_is_no_wax_and_loses_its_own_share():
+    savings = value(changed(LOG, range(200, 210), "2", **STOPPED))
 
-    savings = value(log)
-
-    assert cycle_at(savings, 160).saved_kwh == pytest.approx(CYCLE_KWH - days_lost * DAY_KWH)
+    assert cycle_at(savings, 160).saved_kwh == pytest.approx(CYCLE_KWH - 5 * DAY_KWH)
     assert left_out(cycle_at(savings, 160)) == [(LeftOut.OTHER_LINES, 10)]
     assert cycle_at(savings, 220).saved_kwh == pytest.approx(CYCLE_KWH)
+
+
+def test_each_of_two_lines_logged_apart_earns_its_half_and_loses_its_own_stoppage():
+    pair = cleaning(160, 163, line="1", id=1), cleaning(160, 163, line="2", id=2)
+
+    first, second = value(changed(with_cleanings(LOG, 160, *pair), range(200, 210), "2", **STOPPED)).cycles[
+        2:4
+    ]
+
+    # With the other line held at its mean, a line's gain is not quite half of the section's.
+    assert (first.line, first.regression_kwh) == ("1", pytest.approx(CYCLE_KWH / 2, rel=0.02))
+    assert (second.line, second.regression_kwh) == ("2", pytest.approx(CYCLE_KWH / 2 - 5 * DAY_KWH, rel=0.02))
+
+
+def test_cleaning_one_line_does_not_end_the_others_cycle():
+    savings = value(with_cleanings(LOG, None, cleaning(190, 190, line="2", kind=CleaningKind.TARGETED)))
+
+    cycle = cycle_at(savings, 160)
+    assert cycle.end == day(219)
+    assert cycle.regression_kwh == pytest.approx(CYCLE_KWH - 15 * DAY_KWH, rel=0.02)
+    assert cycle.balance_kwh == pytest.approx(
+        balance_kwh(range(160, 220)) - balance_kwh(range(190, 220)) / 2, rel=1e-3
+    )
+    assert [row["lines"] for row in cycle.working["intervals"]] == [["1"], ["1"], ["2"], ["2"]]
 
 
 def test_a_model_of_two_lines_values_no_cycle_of_one():
     log = changed(LOG, range(300, 400), "2", **STOPPED)
     idle = with_cleanings(log, 340, cleaning(340, 343, line="2"))
 
-    assert cycle_at(value(log), 340).reason == SavingReason.OTHER_LINES
+    assert cycle_at(value(log), 340).working["regression"]["reason"] == SavingReason.OTHER_LINES
     assert cycle_at(value(idle), 340).reason == SavingReason.LINE_IDLE
 
 
@@ -194,7 +229,7 @@ def test_preliminary_and_targeted_cleanings_end_a_cycle_and_earn_nothing(kind):
 
     assert cycle_at(savings, 160).end == day(219)
     assert (cycle_at(savings, 220).saved_kwh, cycle_at(savings, 220).reason) == (0, SavingReason.NOT_CREDITED)
-    assert savings.summary["accumulated_kwh"] == pytest.approx(5 * CYCLE_KWH)
+    assert savings.summary["accumulated_kwh"] == pytest.approx(FIRST_KWH + 4 * CYCLE_KWH, rel=1e-4)
 
 
 def test_a_prediagnostic_cleaning_earns_the_periodic_mean_for_its_own_pumping_days():
@@ -203,7 +238,7 @@ def test_a_prediagnostic_cleaning_earns_the_periodic_mean_for_its_own_pumping_da
     savings = value(changed(log, [221], **STOPPED))
 
     cycle = cycle_at(savings, 220)
-    assert cycle.saved_kwh == pytest.approx(3 * CYCLE_KWH / 60)
+    assert cycle.saved_kwh == pytest.approx(3 * (FIRST_KWH + 2 * CYCLE_KWH) / 180, rel=1e-4)
     assert len(cycle.working["sources"]) == 3
     assert cycle.saved_low_kwh < cycle.saved_kwh
     assert (savings.days["saved_kwh"][224:280] == 0).all()
@@ -217,7 +252,7 @@ def test_a_prediagnostic_cleaning_with_no_periodic_cycle_before_it_has_no_figure
 
 @pytest.mark.parametrize("second_start", [160, 161, 162])
 def test_cleanings_that_overlap_or_touch_are_valued_once(second_start):
-    pair = cleaning(160, 161, line="1", id=1), cleaning(second_start, 163, line="2", id=2)
+    pair = cleaning(160, 161, id=1), cleaning(second_start, 163, id=2)
 
     first, second = value(with_cleanings(LOG, 160, *pair)).cycles[2:4]
 
@@ -227,9 +262,9 @@ def test_cleanings_that_overlap_or_touch_are_valued_once(second_start):
 
 
 def test_a_targeted_cleaning_that_overlaps_takes_the_rest_of_the_cycle():
-    savings = value(with_cleanings(LOG, None, cleaning(162, 163, line="2", kind=CleaningKind.TARGETED)))
+    savings = value(with_cleanings(LOG, None, cleaning(162, 163, kind=CleaningKind.TARGETED)))
 
-    assert cycle_at(savings, 160).saved_kwh == pytest.approx(DAY_KWH / 2)
+    assert cycle_at(savings, 160).regression_kwh == pytest.approx(DAY_KWH / 2)
     assert SavingWarning.OVERLAPPED in cycle_at(savings, 160).warnings
 
 
@@ -252,15 +287,15 @@ def test_a_forgotten_end_costs_that_cycle_alone():
 def test_a_detected_cleaning_ends_the_cycle_before_it_and_earns_nothing():
     savings = value(with_cleanings(LOG, 220), detected=[DetectedCleaning(day(220), day(223))])
 
-    assert [cycle.saved_kwh for cycle in savings.cycles] == pytest.approx([CYCLE_KWH] * 5)
+    assert [cycle.regression_kwh for cycle in savings.cycles] == pytest.approx([CYCLE_KWH] * 5)
     assert (savings.days["saved_kwh"][220:280] == 0).all()
 
 
 def test_without_earlier_days_point_a_is_read_from_the_cleaning():
     cycle = value(without_days(LOG, range(40))).cycles[0]
 
-    assert cycle.saved_kwh == pytest.approx(CYCLE_KWH)
-    assert SavingWarning.START_FROM_CLEANING in cycle.warnings
+    assert cycle.regression_kwh == pytest.approx(CYCLE_KWH)
+    assert SavingWarning.START_FROM_CLEANING in cycle.working["regression"]["warnings"]
     assert value(without_days(LOG, range(42))).cycles[0].reason == SavingReason.NO_DIAMETER_BEFORE
 
 
@@ -305,26 +340,79 @@ def test_a_rebuild_is_no_saving():
     assert cycle_at(value(log), 340).reason == SavingReason.NOT_COMPARABLE
 
 
-def test_a_cycle_outside_the_range_of_its_model_or_above_its_ceiling_is_warned_of():
+def test_the_balance_is_credited_outside_the_models_range_and_where_the_regression_is_above_it():
     narrow = cycle_at(value(planted_log(turnover_max_kt_km=12_000)), 220)
-    log = replace(LOG, energy=LOG.energy.assign(energy_kwh=5 * LOG.energy["energy_kwh"] - 1.2e6))
+    log = replace(LOG, energy=LOG.energy.assign(energy_kwh=1.5 * LOG.energy["energy_kwh"] - 1.5e5))
 
-    assert narrow.working["outside_model"] == ["turnover_kt_km"]
-    assert SavingWarning.OUT_OF_RANGE in narrow.warnings
-    assert SavingWarning.ABOVE_CEILING in cycle_at(value(log), 220).warnings
-    assert not {SavingWarning.OUT_OF_RANGE, SavingWarning.ABOVE_CEILING} & set(
-        cycle_at(value(LOG), 220).warnings
+    steep = cycle_at(value(log), 220)
+
+    assert (narrow.method, narrow.working["choice"]) == (Method.BALANCE, Choice.TURNOVER_OUTSIDE)
+    assert narrow.saved_kwh == pytest.approx(balance_kwh(range(220, 280)), rel=1e-3)
+    assert (steep.method, steep.working["choice"]) == (Method.BALANCE, Choice.ABOVE_BALANCE)
+    assert steep.saved_kwh == pytest.approx(balance_kwh(range(220, 280), log), rel=1e-3)
+    assert steep.saved_high_kwh > steep.regression_kwh == pytest.approx(1.5 * CYCLE_KWH)
+
+
+def test_a_section_can_choose_the_balance_throughout():
+    cycle = cycle_at(value(planted_log(savings_method="balance")), 220)
+
+    assert (cycle.method, cycle.working["choice"]) == (Method.BALANCE, Choice.SECTION_SETTING)
+    assert cycle.saved_kwh == pytest.approx(balance_kwh(range(220, 280)), rel=1e-3)
+    assert (cycle.saved_low_kwh, cycle.saved_high_kwh) == pytest.approx(
+        (cycle.balance_low_kwh, cycle.balance_high_kwh)
     )
+    assert cycle.regression_kwh == pytest.approx(CYCLE_KWH)
 
 
-def test_waiting_costs_the_wax_since_the_last_cleaning():
-    log = with_cleanings(LOG, 340, cleaning(340, 343, cost=8100))
+def test_a_regression_far_below_the_balance_is_credited_and_its_interval_takes_in_both():
+    log = replace(LOG, energy=LOG.energy.assign(energy_kwh=LOG.energy["energy_kwh"] + 7e5))
+
+    savings = value(log)
+
+    cycle = cycle_at(savings, 220)
+    assert (cycle.method, cycle.saved_kwh) == (Method.REGRESSION, pytest.approx(CYCLE_KWH))
+    assert 0 < cycle.saved_low_kwh < cycle.saved_kwh < cycle.balance_kwh / 3 < cycle.saved_high_kwh / 3
+    assert cycle.warnings == [SavingWarning.METHODS_DISAGREE]
+    assert savings.summary["accumulated_high_kwh"] > sum(each.balance_kwh for each in savings.cycles)
+
+
+def test_without_the_total_head_there_is_a_ceiling_and_the_regression_is_held_to_it():
+    log = changed(LOG, range(400), total_head_m=np.nan)
+    steep = replace(log, energy=LOG.energy.assign(energy_kwh=1.5 * LOG.energy["energy_kwh"] - 1.5e5))
+
+    plain, capped = cycle_at(value(log), 220), cycle_at(value(steep), 220)
+    short = value(without_days(log, range(110, 400))).cycles[0]
+
+    assert (plain.method, plain.saved_kwh, plain.balance_kwh) == (
+        Method.REGRESSION,
+        pytest.approx(CYCLE_KWH),
+        None,
+    )
+    assert (capped.method, capped.saved_kwh) == (Method.CEILING, capped.hydraulic_kwh)
+    assert (short.saved_kwh, short.reason) == (None, SavingReason.NO_TOTAL_HEAD)
+    assert short.hydraulic_kwh > FIRST_KWH
+
+
+def test_waiting_costs_the_friction_of_the_wax_since_the_latest_cleanings():
+    cost = cost_of_waiting(value(LOG).summary["waiting"], tariff=0.1)
+
+    week, clean_m = LOG.lines.query("line == '1'").tail(7), 1.05 - PACE_M * 43.5 + GAIN_M
+    today_m, then_m = (1.05 - PACE_M * number + 6 * GAIN_M for number in (399, np.arange(393, 400)))
+    kwh_per_m = LOG.energy["energy_kwh"].tail(7).to_numpy() / week["total_head_m"]
+    wax_m = week["friction_head_m"] * ((then_m / today_m) ** 4.75 - (then_m / clean_m) ** 4.75)
+    assert cost.wax_kwh_per_day == pytest.approx((kwh_per_m * wax_m).mean(), rel=1e-3)
+    assert cost.money_per_day == pytest.approx(0.1 * cost.wax_kwh_per_day)
+
+
+def test_without_a_balance_waiting_is_priced_by_the_energy_model():
+    log = with_cleanings(changed(LOG, range(400), total_head_m=np.nan), 340, cleaning(340, 343, cost=8100))
 
     cost = cost_of_waiting(value(log).summary["waiting"], tariff=0.1)
 
     assert cost.wax_kwh_per_day == pytest.approx(-BETA * PACE_M * 55.5)
     assert cost.money_per_day == pytest.approx(2775)
     assert cost.cheapest_interval_days == pytest.approx(18)
+    assert {(each.cost, each.reason) for each in cost.schedules} == {(None, WaitingReason.NO_BALANCE)}
 
 
 def test_waiting_has_no_cost_while_a_marked_period_hides_the_wax():
@@ -382,3 +470,4 @@ def test_any_log_gives_finite_figures_or_reasons_and_credits_no_day_twice(
     plain = [savings.summary, *((each.working, each.errors, each.saved_low_kwh) for each in savings.cycles)]
     json.dumps([plain, [model.statistics for model in savings.models]], allow_nan=False)
     assert value(log, **found, memo=savings.memo).cycles == savings.cycles
+    assert_under_the_ceiling(savings)

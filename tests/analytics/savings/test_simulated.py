@@ -53,7 +53,7 @@ def test_intervals_hold_the_truth_and_the_ceiling_is_close(plant):
 
 
 def test_an_auditor_reaches_each_stored_figure_from_its_working():
-    valued = [cycle for cycle in rough()[1].cycles if cycle.saved_kwh is not None]
+    valued = [cycle for cycle in rough()[1].cycles if cycle.regression_kwh is not None]
     assert len(valued) > 5
     for cycle in valued:
         working, terms = cycle.working, []
@@ -66,19 +66,20 @@ def test_an_auditor_reaches_each_stored_figure_from_its_working():
             stored = [row[name] for name in ("base_m", "trend_m", "elasticity", "saving_pct")]
             assert stored == pytest.approx([base_m, trend_m, elasticity, saving_pct], rel=1e-12)
             terms.append(saving_pct * row["energy_kwh"] * row["days"])
-        kwh_per_day = sum(terms) / (100 * working["days"])
-        assert cycle.saved_kwh == pytest.approx(kwh_per_day * working["days"], rel=1e-12)
-        assert cycle.saved_high_kwh - cycle.saved_kwh == pytest.approx(
-            hypot(*working["half_widths_kwh"].values())
-        )
+        assert cycle.regression_kwh == pytest.approx(sum(terms) / 100, rel=1e-12)
+        assert min(
+            cycle.saved_high_kwh - cycle.saved_kwh, cycle.saved_kwh - cycle.saved_low_kwh
+        ) == pytest.approx(hypot(*working["half_widths_kwh"].values()))
 
 
 def test_the_trend_after_a_cleaning_is_a_plain_fit_to_the_days_not_left_out():
     simulation, savings = rough()
-    cycle = next(cycle for cycle in savings.cycles if len(cycle.working.get("left_out", ())) > 2)
+    cycle = next(
+        cycle for cycle in savings.cycles if len(cycle.working["regression"].get("left_out", ())) > 2
+    )
     after, diameters = cycle.working["trends"]["after"], daily_figures(simulation.log).days.set_index("date")
     days = diameters.loc[after["from"] : after["to"], "diameter_m"]
-    for row in cycle.working["left_out"]:
+    for row in cycle.working["regression"]["left_out"]:
         days = days.drop(days[row["from"] : row["to"]].index)
 
     slope, start_m = np.polyfit((days.index - pd.Timestamp(cycle.start)).days + 0.5, days, 1)
@@ -141,20 +142,18 @@ def test_without_wax_a_saving_includes_zero_or_has_a_reason():
         cycles += savings.cycles
 
     valued = [cycle for cycle in cycles if cycle.saved_kwh is not None]
-    assert {cycle.reason for cycle in cycles} <= {
-        "",
-        ModelReason.NO_DIAMETER_EFFECT,
-        ModelReason.TOO_FEW_DAYS,
-    }
+    assert len(valued) > 0.9 * len(cycles)
     assert np.mean([SavingWarning.INCLUDES_ZERO in cycle.warnings for cycle in valued]) >= 0.85
 
 
-def test_wax_that_levels_off_is_warned_of_and_the_interval_reaches_the_truth():
+def test_wax_that_levels_off_is_held_against_the_regression_and_the_interval_reaches_the_truth():
     simulation, savings = run(Scenario(1, wax=Wax(0.08, levels_off_at_pct=2.0), pigging=EVERY_70_DAYS))
 
-    cycles = against_truth(simulation, savings).dropna()
+    cycles = against_truth(simulation, savings).dropna(subset="saved_kwh")
 
-    assert np.mean([SavingWarning.LEVELS_OFF in cycle.warnings for cycle in savings.cycles]) > 0.7
+    remarks = [cycle.working["regression"].get("warnings") for cycle in savings.cycles]
+    assert np.mean([SavingWarning.LEVELS_OFF in each for each in remarks if each is not None]) > 0.7
+    assert cycles["saved_kwh"].sum() == pytest.approx(cycles["saved_kwh_true"].sum(), rel=0.12)
     assert cycles["saved_kwh_true"].between(cycles["saved_low_kwh"], cycles["saved_high_kwh"]).mean() > 0.8
 
 
@@ -186,23 +185,22 @@ def test_head_that_is_throttled_away_raises_the_ceiling_and_not_the_saving():
     cycles = pd.concat(against_truth(*each) for each in sections)
 
     assert cycles["hydraulic_kwh"].sum() == pytest.approx(cycles["hydraulic_kwh_true"].sum(), rel=0.1)
-    assert cycles["saved_kwh"].isna().mean() > 0.8
+    assert (cycles["saved_kwh"].fillna(0) == 0).mean() > 0.8
     assert cycles["saved_kwh"].sum() < 0.1 * cycles["hydraulic_kwh"].sum()
 
 
-def test_too_little_history_gives_a_ceiling_and_a_reason():
-    savings = run(Scenario(end=date(2022, 4, 15), pigging=EVERY_70_DAYS))[1]
+def test_too_little_history_for_a_model_is_enough_for_the_balance():
+    simulation, savings = run(Scenario(end=date(2022, 4, 15), pigging=EVERY_70_DAYS))
 
     [cycle] = savings.cycles
-    assert (cycle.saved_kwh, cycle.reason) == (None, ModelReason.TOO_FEW_DAYS)
-    assert cycle.hydraulic_kwh > 0
-    assert savings.summary["accumulated_kwh"] is None
+    assert (cycle.regression_kwh, cycle.working["regression"]["reason"]) == (None, ModelReason.TOO_FEW_DAYS)
+    assert cycle.saved_kwh == pytest.approx(simulation.cleanings["saved_kwh"][0], rel=0.1)
 
 
-def test_a_viscosity_that_is_copied_from_day_to_day_values_no_cleaning():
+def test_a_viscosity_that_is_copied_from_day_to_day_gives_no_regression():
     log = simulate(Scenario(end=date(2022, 12, 31), pigging=EVERY_70_DAYS)).log
 
     savings = value(replace(log, lines=log.lines.assign(viscosity_mm2_s=15.0)))
 
-    assert savings.models[-1].reason == savings.cycles[-1].reason == ModelReason.CONSTANT_VISCOSITY
-    assert savings.summary["cycles_valued"] == 0
+    assert savings.cycles[-1].working["regression"]["reason"] == ModelReason.CONSTANT_VISCOSITY
+    assert {cycle.method for cycle in savings.cycles} == {"balance"}

@@ -12,7 +12,7 @@ from tests.pipelines.web.monitored import days_ago, number_after, simulated, sto
 from tests.support import add
 
 SUM = re.compile(r'<span class="sum">(.*?)</span> = <b>(.*?)</b>')
-CALCULATOR_KEYS = str.maketrans({",": "", "−": "-", "×": "*", "²": "**2", "√": "sqrt"})
+CALCULATOR_KEYS = str.maketrans({",": "", "−": "-", "×": "*", "²": "**2", "√": "sqrt", "^": "**"})
 
 
 def calculate(printed):
@@ -34,6 +34,7 @@ def every_kind(db):
         cleaning(480, 480),
         cleaning(400, 396, "1"),
         cleaning(398, 394, "2"),
+        cleaning(391, 391, "1"),
         cleaning(320, 316),
         cleaning(240, 237, kind="prediagnostic"),
         cleaning(160, 158, kind="targeted"),
@@ -46,7 +47,7 @@ def every_kind(db):
 
 def test_an_auditor_can_follow_every_sum_with_a_calculator(sign_in, every_kind):
     client = sign_in("viewer")
-    for start, least_sums in ((320, 10), (480, 10), (60, 10), (240, 3)):
+    for start, least_sums in ((320, 19), (480, 19), (60, 19), (400, 13), (240, 3)):
         response = page_of(client, start)
         sums = SUM.findall(response.text)
         assert len(sums) >= least_sums
@@ -74,7 +75,7 @@ def test_each_kind_of_cleaning_explains_itself(sign_in, every_kind):
     assert "mean daily saving of periodic cleaning" in words(page_of(client, 240))
     assert "credited nothing" in words(page_of(client, 160))
     leader = Cleaning.objects.get(start=days_ago(400))
-    assert f'href="/cleanings/{leader.pk}/"' in page_of(client, 398).text
+    assert f'href="/cleanings/{leader.pk}/"' in page_of(client, 391).text
     model_link = re.search(r'href="([^"]+\?to=[^"]+)"', page_of(client, 320).text)[1]
     assert "See the latest model" in words(client.get(model_link))
 

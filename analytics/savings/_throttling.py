@@ -1,0 +1,118 @@
+"""The head that regulators burn: ΔH − Δh above its level while they are open.
+
+That level is the climb and the stations' own losses, so it rises a little with the load. It shows as a floor
+on which ΔH − Δh rests while wax comes and goes. A working regulator gives up a metre for each metre that wax
+takes, so the least loss ever seen is the open level only if it does not follow the wax.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from analytics.arrays import Floats, Mask
+
+# Metres of station loss for each metre of friction.
+SLOPES = np.linspace(0, 0.2, 11)
+FLOOR_QUANTILE = 0.05
+# One day's error of ΔH − Δh, in shares of the friction head. More scatter than this is no meter's.
+LEAST_NOISE, MOST_NOISE = 0.0025, 0.015
+# A loss counts where five days' median lies so many errors above the level, or one day's alone does.
+LASTING_ERRORS, SUDDEN_ERRORS = 2.5, 5.0
+# How far a transmitter's zero may move the level, in shares of the friction head.
+LARGEST_OFFSET = 0.025
+LEAST_OPEN_DAYS = 7
+MOSTLY_OPEN = 0.8
+# How much of the wax's head a floor may give up and still count as open.
+FOLLOWS_WAX = 0.25
+MAD_TO_SD = 1.4826
+
+
+class Losses(NamedTuple):
+    """Of the sound days, oldest first."""
+
+    other_m: Floats  # ΔH − Δh
+    friction_m: Floats
+    wax_m: Floats  # the friction that the wax's trend accounts for, from any zero
+
+    def last(self, count: int) -> "Losses":
+        return Losses(*(values[-count:] for values in self))
+
+
+@dataclass(frozen=True)
+class OpenLevel:
+    """ΔH − Δh = level_m + slope·Δh with the regulators open. Unless it was `seen`, it is at most that."""
+
+    level_m: float
+    slope: float
+    noise_m: float
+    seen: bool = False
+
+    def excess_m(self, losses: Losses) -> Floats:
+        return losses.other_m - self.level_m - self.slope * losses.friction_m
+
+    def throttled_m(self, losses: Losses) -> Floats:
+        """Noise is not throttling."""
+        excess_m = self.excess_m(losses)
+        lasting = _median_of_five(excess_m) > LASTING_ERRORS * self.noise_m
+        return np.where(lasting | (excess_m > SUDDEN_ERRORS * self.noise_m), np.maximum(excess_m, 0), 0.0)
+
+
+def open_level(losses: Losses, recent_days: int) -> OpenLevel:
+    """From all of the days, then moved to the last `recent_days` where these show a floor of their own."""
+    usual_m = _median(losses.friction_m)
+    least_m, most_m = LEAST_NOISE * usual_m, MOST_NOISE * usual_m
+    steps_m = np.abs(np.diff(losses.other_m, prepend=losses.other_m[0]))
+    noise_m = min(max(MAD_TO_SD * _median(steps_m) / np.sqrt(2), least_m), most_m)
+
+    # The floor is the line that most days rest on.
+    residuals_m = losses.other_m - SLOPES[:, None] * losses.friction_m
+    rank = int(FLOOR_QUANTILE * len(steps_m))
+    lowest_m = np.partition(residuals_m, rank, axis=1)[:, rank]
+    best = int((residuals_m < lowest_m[:, None] + 3 * noise_m).sum(axis=1).argmax())
+    residual_m, level_m = residuals_m[best], lowest_m[best] + noise_m
+    for _ in range(3):
+        level_m = _median(residual_m[residual_m < level_m + LASTING_ERRORS * noise_m])
+        below_m = MAD_TO_SD * _median(level_m - residual_m[residual_m <= level_m])
+        noise_m = min(max(noise_m, below_m), most_m)
+    level = OpenLevel(level_m, float(SLOPES[best]), noise_m)
+    if below_m > most_m or not _is_open(level, losses):
+        return replace(level, level_m=float(lowest_m[best]))
+
+    recent = losses.last(recent_days)
+    near_m = (excess_m := level.excess_m(recent))[excess_m < LARGEST_OFFSET * usual_m]
+    moved = replace(level, level_m=level_m + _median(near_m)) if len(near_m) >= LEAST_OPEN_DAYS else level
+    return replace(moved if moved is level or _is_open(moved, recent) else level, seen=True)
+
+
+def _is_open(level: OpenLevel, losses: Losses) -> bool:
+    """Whether the days that rest on the level stay there as the wax changes."""
+    excess_m = level.excess_m(losses)
+    resting = np.abs(_median_of_five(excess_m)) < LASTING_ERRORS * level.noise_m
+    spell = np.cumsum(~resting)
+    counted = resting & (np.bincount(spell, resting)[spell] >= min(LEAST_OPEN_DAYS, len(spell)))
+    counted &= np.abs(excess_m) < SUDDEN_ERRORS * level.noise_m
+    if not counted.any():
+        return False
+    wax_m, loss_m = (_within_spells(values, spell, counted) for values in (losses.wax_m, excess_m))
+    spread_m = max(float(np.sqrt(wax_m @ wax_m)), 1e-9)
+    followed, error = -float(wax_m @ loss_m) / spread_m**2, level.noise_m / spread_m
+    if resting.mean() >= MOSTLY_OPEN:
+        return followed < max(FOLLOWS_WAX, 4 * error)
+    # A floor that is seldom reached may be only the eve of each cleaning, so it must prove itself.
+    return followed + 2 * error < 2 * FOLLOWS_WAX
+
+
+def _within_spells(values: Floats, spell: np.ndarray, counted: Mask) -> Floats:
+    values, spell = values[counted], spell[counted]
+    return np.asarray(values - np.bincount(spell, values)[spell] / np.bincount(spell)[spell])
+
+
+def _median(values: Floats) -> float:
+    """The upper one of two, and several times faster than numpy's."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
+def _median_of_five(values: Floats) -> Floats:
+    around = np.clip(np.arange(len(values))[:, None] + np.arange(-2, 3), 0, len(values) - 1)
+    return np.asarray(np.sort(values[around], axis=1)[:, 2])
