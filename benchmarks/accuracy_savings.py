@@ -28,6 +28,7 @@ from analytics.simulator import (
     Wax,
     simulate,
 )
+from benchmarks._planned_plants import KINDS, planned
 
 YEAR = (date(2023, 1, 1), date(2023, 12, 31))
 

@@ -41,6 +41,7 @@ def until(log, last):
 def assert_same(first, second):
     assert (first.cycles, first.models, first.summary) == (second.cycles, second.models, second.summary)
     pd.testing.assert_frame_equal(first.days, second.days, check_exact=True)
+    pd.testing.assert_frame_equal(first.line_days, second.line_days, check_exact=True)
 
 
 @pytest.mark.parametrize("plant", list(PLANTS)[:4])
