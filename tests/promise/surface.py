@@ -18,6 +18,7 @@ from functools import cache, partialmethod
 from importlib import import_module
 from inspect import Parameter
 from pathlib import Path
+from typing import Protocol
 
 PACKAGES = ("analytics", "config", "pipelines")
 POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
@@ -50,6 +51,8 @@ def load(module_name):
 
 def signature_of(function):
     """Such as "(log, /, grid=..., *, replace=...)": names, order, kinds, and which have a default."""
+    if inspect.isclass(function) and Protocol in function.__mro__ and function.__init__ is object.__init__:
+        return "(*args, **kwargs)"  # what it showed until its first instance made `typing` swap its __init__
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):

@@ -128,6 +128,12 @@ def test_an_addition_is_no_break(faults_after, old, new):
     assert faults_after(old, new) == []
 
 
+def test_making_an_instance_is_no_break():
+    metrics = surface.load("pipelines.monitoring.metrics")
+    metrics.ServiceCollector()
+    assert list(surface.broken_names(metrics, RELEASES["0.1.0"]["python"][metrics.__name__])) == []
+
+
 def test_a_break_in_a_module_command_route_or_export_is_found():
     assert "cannot be imported" in next(surface.broken_python({"analytics.no_such_module": {}}))
     flag = {"values": None, "required": False, "choices": ["csv", "json"]}
