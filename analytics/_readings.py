@@ -53,6 +53,11 @@ class Column:
     in_template: bool = True  # the blank workbook
     template_label: str = ""  # where it is not the daily log's
     template_label_as_pressure: str = ""  # for a site that logs heads as pressures
+    reversible: bool = False  # may be negative on a day of reversed flow, and `limits` then hold its size
+
+    @property
+    def signed_limits(self) -> tuple[float, float]:
+        return (-self.limits[1], self.limits[1]) if self.reversible else self.limits
 
 
 @dataclass(frozen=True)
@@ -122,6 +127,7 @@ LINE_COLUMNS = (
         headings={"flow, pumped": f"pumped total {WHERE}"},
         words={"flow": r"flow(rate)?|throughput|расход|подача|производительность"},
         spread=1.6,
+        reversible=True,
         form_place=0,
         asked_at_first=True,
     ),
@@ -162,6 +168,7 @@ LINE_COLUMNS = (
         asked_at_first=True,
         template_label=_("Friction head loss"),
         template_label_as_pressure=_("Friction pressure loss"),
+        reversible=True,
     ),
     Column(
         "total_head_m",
@@ -173,6 +180,7 @@ LINE_COLUMNS = (
         spread=2.5,
         asked_at_first=True,
         template_label_as_pressure=_("Total pressure loss"),
+        reversible=True,
     ),
     Column(
         "inlet_head_m",
@@ -221,6 +229,7 @@ LINE_COLUMNS = (
         usual=(300, 300_000),
         headings={"turnover": f"total {WHERE}"},
         words={"turnover": r"turnover|грузооборот"},
+        reversible=True,
         in_template=False,
     ),
     Column(

@@ -15,7 +15,7 @@ from analytics.geometry import clean_diameter_on, geometry_on, parallel_diameter
 from analytics.grid import LogGrid, log_grid
 from analytics.hydraulics import LAMINAR_REYNOLDS, lift_kwh, reynolds_number
 from analytics.ideal import ideal_work_kwh
-from analytics.inputs import SectionLog
+from analytics.inputs import LINE_VALUES, SectionLog
 from analytics.metering import days_short_of_units, lines_short_of_units
 
 # The day on which the clocks go forward has 23 hours, and is whole.
@@ -34,6 +34,9 @@ class DailyReason(StrEnum):
     NO_ELEVATION = "no_elevation"
     FRICTION_NOT_POSITIVE = "friction_not_positive"
     LAMINAR_FLOW = "laminar_flow"
+    REVERSED_FLOW = "reversed_flow"
+    NO_LINES = "no_lines"
+    NO_UNITS = "no_units"
     TRANSITIONAL_FLOW = "transitional_flow"
     NO_ENERGY = "no_energy"
     ZERO_ENERGY = "zero_energy"
@@ -73,7 +76,17 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     days |= _efficiency(grid, days) | _nominal_efficiency(grid, days, short_days)
     days |= _ideal_efficiency(grid, lines, days)
     _name_missing_flows(grid, days)
-    readings = {name: log.lines[name].array for name in log.lines} | {"date": grid.dates[grid.line_cells[0]]}
+    _leave_out_reversed(grid, days)
+    if not log.spec.lines:
+        for name in ("diameter", "efficiency", "nominal_efficiency", "ideal_efficiency"):
+            days[f"{name}_reason"][:] = DailyReason.NO_LINES.value
+    backwards = grid.reversed_flow[grid.line_cells]
+    readings: Columns = {name: log.lines[name].array for name in log.lines}
+    readings |= {"date": grid.dates[grid.line_cells[0]]}
+    if backwards.any():
+        readings |= {
+            name: np.where(backwards, np.nan, log.lines[name]) for name in LINE_VALUES if name in readings
+        }
     line_days = readings | {name: values[grid.line_cells] for name, values in lines.items()}
     return DailyFigures(pd.DataFrame(days), pd.DataFrame(line_days), grid)
 
@@ -85,6 +98,15 @@ def _name_missing_flows(grid: LogGrid, days: Columns) -> None:
     flow_alone = np.flatnonzero(grid.missing.any(axis=1) & ~absent.any(axis=1))
     for reasons in (values for name, values in days.items() if name.endswith("_reason")):
         reasons[flow_alone[reasons[flow_alone] == DailyReason.LINE_NOT_LOGGED]] = DailyReason.NO_FLOW.value
+
+
+def _leave_out_reversed(grid: LogGrid, days: Columns) -> None:
+    days["reversed_flow"] = backwards = grid.reversed_flow.any(axis=1)
+    for name in ("energy_kwh", "nominal_efficiency"):
+        days[name][backwards] = np.nan
+    days["units_complete"] &= ~backwards
+    for reasons in (values for name, values in days.items() if name.endswith("_reason")):
+        reasons[backwards] = DailyReason.REVERSED_FLOW.value
 
 
 def _line_geometry(grid: LogGrid) -> Columns:
@@ -111,6 +133,7 @@ def _line_diameters(grid: LogGrid) -> Columns:
     head_m, viscosity = lines["friction_head_m"], lines["viscosity_mm2_s"]
     pressures_only = np.isnan(head_m) & ~np.isnan(lines["start_pressure_mpa"] - lines["end_pressure_mpa"])
     reason = first_reason(
+        (grid.reversed_flow, DailyReason.REVERSED_FLOW),
         (np.isnan(lines["hours"]), DailyReason.NO_FLOW),
         (~grid.running, DailyReason.STOPPED),
         (pressures_only & (grid.spec.elevation_gain_m is None), DailyReason.NO_ELEVATION),
@@ -126,6 +149,7 @@ def _line_diameters(grid: LogGrid) -> Columns:
     return {
         "friction_head_m": head_m,
         "running": grid.running,
+        "reversed_flow": grid.reversed_flow,
         **{name: lines[name] for name in ("diameter_m", "diameter_exponent", "viscosity_exponent")},
         "diameter_reason": reason,
     }
@@ -238,7 +262,11 @@ def _nominal_efficiency(grid: LogGrid, days: Columns, short_days: Mask) -> Colum
         "nominal_efficiency",
         ratio(sum_where(grid.passport * unit_kwh, ran), sum_where(unit_kwh, ran)),
         (days["stopped"], DailyReason.STOPPED),
-        (~ran.any(axis=1), DailyReason.NO_UNIT_ENERGY),
+        (np.full(len(ran), not grid.spec.units), DailyReason.NO_UNITS),
+        (days["energy_reason"] == DailyReason.NO_ENERGY.value, DailyReason.NO_ENERGY),
+        (np.isnan(unit_kwh).all(axis=1), DailyReason.NO_UNIT_ENERGY),
+        (~ran.any(axis=1) & ~short_days & grid.missing.any(axis=1), DailyReason.LINE_NOT_LOGGED),
+        (~ran.any(axis=1) & ~short_days, DailyReason.ZERO_ENERGY),
         (short_days, DailyReason.UNITS_INCOMPLETE),
         ((ran & ~with_passport).any(axis=1), DailyReason.NO_PASSPORT),
         ((off_curve & grid.missing[:, grid.unit_lines]).any(axis=1), DailyReason.LINE_NOT_LOGGED),

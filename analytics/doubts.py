@@ -22,6 +22,7 @@ FURTHEST_FROM_REFERENCE = 0.15
 LEAST_EFFICIENCY = 0.2
 # The units are part of the section's total, but their meters may disagree with its own by this much.
 METER_TOLERANCE = 1.05
+_LIKELY_SLIPS = (DailyReason.LAMINAR_FLOW, DailyReason.TRANSITIONAL_FLOW, DailyReason.FRICTION_NOT_POSITIVE)
 
 
 class DoubtReason(StrEnum):
@@ -116,13 +117,15 @@ def _beyond_recent(rows: pd.DataFrame, spreads: dict[str, float]) -> Iterator[tu
 
 def _line_doubts(code: str, rows: pd.DataFrame) -> list[Doubt]:
     today = rows.iloc[-1]
+    if today["reversed_flow"]:
+        return [Doubt(DailyReason.REVERSED_FLOW, SuspectValue.FLOW, code)]
     if not today["running"]:
         return []
     if found := [Doubt(*each, line=code) for each in _beyond_recent(rows[rows["running"]], LINE_SPREADS)]:
         return found
     if _is_suspect(today):
         return [Doubt(today["suspect_reason"], today["suspect_value"], code)]
-    if today["diameter_reason"] in (DailyReason.LAMINAR_FLOW, DailyReason.FRICTION_NOT_POSITIVE):
+    if today["diameter_reason"] in _LIKELY_SLIPS:
         return [Doubt(today["diameter_reason"], line=code)]
     if _diameter(rows).usual is None and today["friction_head_m"] > HEAD_TOLERANCE * today["total_head_m"]:
         return [Doubt(SuspectReason.FRICTION_ABOVE_TOTAL, SuspectValue.TOTAL_HEAD, code)]

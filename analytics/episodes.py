@@ -13,6 +13,7 @@ class AlertKind(StrEnum):
     INTERVAL_EXCEEDED = "interval_exceeded"
     LOG_SILENT = "log_silent"
     PUMP_WEAR = "pump_wear"
+    CHECK_REFERENCE = "check_reference"
 
 
 @dataclass(frozen=True)

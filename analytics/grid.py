@@ -31,6 +31,8 @@ class LogGrid:
     samples: dict[str, Samples] = field(
         default_factory=dict
     )  # by the names in SAMPLED, which `lines` has held
+    # A line that ran backwards. It is `missing` too, and so are its units' readings and the section's total.
+    reversed_flow: Mask = field(default_factory=lambda: np.zeros((0, 0), dtype=bool))
 
     @cached_property
     def running(self) -> Mask:
@@ -100,6 +102,9 @@ def log_grid(log: SectionLog) -> LogGrid:
     lines = _spread_all(log.lines, LINE_VALUES, line_cells, (len(dates), len(line_codes)))
     energy = _spread_all(log.energy, ENERGY_VALUES, unit_cells, (len(dates), len(unit_codes)))
 
+    unit_lines = np.array([line_codes.index(unit.line) for unit in spec.units], dtype=np.intp)
+    reversed_flow = _leave_out_reversed(lines, energy, unit_lines)
+
     # A line that ran at an unknown flow says no more than one that was not logged. It did not stand.
     lines["hours"][np.isnan(lines["flow_m3_s"]) & (lines["hours"] > 0)] = np.nan
 
@@ -111,16 +116,30 @@ def log_grid(log: SectionLog) -> LogGrid:
     lines["friction_head_m"] = np.where(np.isnan(logged_m), fall_m - or_nan(spec.elevation_gain_m), logged_m)
     lines |= line_bores(spec, dates, lines)
 
-    unit_lines = np.array([line_codes.index(unit.line) for unit in spec.units], dtype=np.intp)
     logged = ~np.isnan(lines["hours"])
     missing = ~logged
     for column in np.flatnonzero(missing.any(axis=0)).tolist():
         pumped = (energy["energy_kwh"][:, :-1][:, unit_lines == column] > 0).any(axis=1)
         missing[:, column] &= _in_service(log, column, dates, logged[:, column] | pumped) | pumped
+    missing |= reversed_flow
     units = {name: values[:, :-1] for name, values in energy.items()}
+    total_kwh = energy["energy_kwh"][:, -1]
     return LogGrid(
-        spec, dates, lines, units, energy["energy_kwh"][:, -1], line_cells, unit_lines, missing, samples
+        spec, dates, lines, units, total_kwh, line_cells, unit_lines, missing, samples, reversed_flow
     )
+
+
+def _leave_out_reversed(
+    lines: dict[str, Floats], energy: dict[str, Floats], unit_lines: NDArray[np.intp]
+) -> Mask:
+    """Heads, climb and pumps all mean something else when the oil runs backwards. Only its samples hold."""
+    backwards = lines["flow_m3_s"] < 0
+    if backwards.any():
+        for name in lines.keys() - set(SAMPLED):
+            lines[name][backwards] = np.nan
+        for values in energy.values():
+            values[np.column_stack([backwards[:, unit_lines], backwards.any(axis=1)])] = np.nan
+    return backwards
 
 
 def _columns(codes: pd.Series, known_codes: list[str]) -> NDArray[np.intp]:

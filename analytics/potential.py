@@ -1,8 +1,9 @@
 """The express audit: what each section could save by matching the best one, and the annual target."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 YEARS_BETWEEN_AUDITS = 5
 
@@ -18,6 +19,10 @@ class PotentialReason(StrEnum):
     INCOMPLETE = "potential_incomplete"
     ABOVE_NOMINAL = "potential_above_nominal"
     ENTERPRISE_TOO_SMALL = "potential_enterprise_too_small"
+    NO_NOMINAL_DIAMETER = "potential_no_nominal_diameter"
+    NO_NOMINAL_EFFICIENCY = "potential_no_nominal_efficiency"
+    NO_DAYS = "potential_no_days"
+    REFERENCE_IN_DOUBT = "potential_reference_in_doubt"
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,11 @@ class SectionMeans:
     elasticity: float | None = None
     annual_energy_kwh: float | None = None
     days: int | None = None  # the sound days behind the means
+    clean_diameter_m: float | None = None  # where the reference is not the nominal diameter
 
     @property
     def diameter_ratio(self) -> float | None:
-        return _quotient(self.diameter_m, self.nominal_diameter_m)
+        return _quotient(self.diameter_m, self.clean_diameter_m or self.nominal_diameter_m)
 
     @property
     def efficiency_ratio(self) -> float | None:
@@ -46,7 +52,7 @@ class SectionMeans:
 class Reserve:
     """What one section could save on one count, in percent of its electricity and in kWh a year."""
 
-    ratio: float | None  # actual over nominal
+    ratio: float | None  # actual over nominal, or over the clean diameter
     below_nominal_pct: float | None
     benchmark: bool = False
     reserve_pct: float | None = None
@@ -77,21 +83,23 @@ class Potential:
 
 
 def savings_potential(
-    sections: Sequence[SectionMeans], *, fuel_tce_per_mwh: float, enterprise_tce: float | None
+    sections: Sequence[SectionMeans],
+    *,
+    fuel_tce_per_mwh: float,
+    enterprise_tce: float | None,
+    reasons: Mapping[str, Mapping[str, str]] | None = None,
 ) -> Potential:
     """Π_d = |e_d|·(1 − r_d/r_d,best), Π_η = 1 − r_η/r_η,best, and the target f·Σ((Π_d + Π_η)·W)/(5·E).
 
     f is in tce per thousand kWh, and E, the enterprise's energy for a year, must be reckoned with the
     same f. A reserve that is unknown is left out of the target, with a warning.
+
+    `reasons` says, by section, why its "diameter" or "efficiency" cannot be compared, or why it has no
+    "elasticity". A ratio that has a reason is withheld, and is no benchmark.
     """
-    diameters = _reserves(
-        [(means.diameter_ratio, means.elasticity, means.annual_energy_kwh) for means in sections],
-        PotentialReason.NO_DIAMETER,
-    )
-    efficiencies = _reserves(
-        [(means.efficiency_ratio, 1, means.annual_energy_kwh) for means in sections],
-        PotentialReason.NO_EFFICIENCY,
-    )
+    why = [(reasons or {}).get(means.section, {}) for means in sections]
+    diameters = _reserves([_by_diameter(*each) for each in zip(sections, why, strict=True)])
+    efficiencies = _reserves([_by_efficiency(*each) for each in zip(sections, why, strict=True)])
     rows = tuple(map(SectionPotential, sections, diameters, efficiencies))
     reserves = [*diameters, *efficiencies]
     if all(reserve.benchmark or reserve.reserve_kwh is None for reserve in reserves):
@@ -121,23 +129,42 @@ def savings_potential(
     )
 
 
-def _reserves(
-    sections: list[tuple[float | None, float | None, float | None]], no_ratio: str
-) -> list[Reserve]:
-    """Each section is its ratio to nominal, the elasticity to that ratio, and its annual kWh."""
-    ratios = [ratio for ratio, _, _ in sections if ratio is not None]
+class _Compared(NamedTuple):
+    ratio: float | None
+    elasticity: float | None  # of electricity to that ratio
+    annual_kwh: float | None
+    reason: str  # why there is no ratio, or else why there would be no elasticity
+
+
+def _by_diameter(means: SectionMeans, reasons: Mapping[str, str]) -> _Compared:
+    ratio = None if "diameter" in reasons else means.diameter_ratio
+    lacking = PotentialReason.NO_NOMINAL_DIAMETER if means.diameter_m else PotentialReason.NO_DIAMETER
+    name, otherwise = (
+        ("diameter", lacking) if ratio is None else ("elasticity", PotentialReason.NO_ELASTICITY)
+    )
+    return _Compared(ratio, means.elasticity, means.annual_energy_kwh, reasons.get(name, otherwise))
+
+
+def _by_efficiency(means: SectionMeans, reasons: Mapping[str, str]) -> _Compared:
+    ratio = None if "efficiency" in reasons else means.efficiency_ratio
+    lacking = PotentialReason.NO_NOMINAL_EFFICIENCY if means.efficiency else PotentialReason.NO_EFFICIENCY
+    return _Compared(ratio, 1, means.annual_energy_kwh, reasons.get("efficiency", lacking))
+
+
+def _reserves(sections: list[_Compared]) -> list[Reserve]:
+    ratios = [each.ratio for each in sections if each.ratio is not None]
     best = max(ratios) if len(ratios) > 1 else None
 
-    def reserve(ratio: float | None, elasticity: float | None, annual_kwh: float | None) -> Reserve:
+    def reserve(ratio: float | None, elasticity: float | None, annual_kwh: float | None, why: str) -> Reserve:
         if ratio is None:
-            return Reserve(None, None, reason=no_ratio)
+            return Reserve(None, None, reason=why)
         below_pct = 100 * (1 - ratio)
         if best is None:
             return Reserve(ratio, below_pct, reason=PotentialReason.NO_BENCHMARK)
         if ratio == best:
             return Reserve(ratio, below_pct, benchmark=True, reserve_pct=0.0, reserve_kwh=0.0)
         if elasticity is None:
-            return Reserve(ratio, below_pct, reason=PotentialReason.NO_ELASTICITY)
+            return Reserve(ratio, below_pct, reason=why)
         share = abs(elasticity) * (1 - ratio / best)
         if annual_kwh is None:
             return Reserve(ratio, below_pct, reserve_pct=100 * share, reason=PotentialReason.NO_ANNUAL_ENERGY)

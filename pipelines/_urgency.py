@@ -24,6 +24,7 @@ class Status(Enum):
     DUE = ("error", ALERT_KINDS[AlertKind.CLEANING_DUE])
     STEP = ("error", ALERT_KINDS[AlertKind.STEP_CHANGE])
     FAILED = ("error", _("Recompute failed"))
+    REFERENCE = ("warning", ALERT_KINDS[AlertKind.CHECK_REFERENCE])
     CAPACITY = ("warning", ALERT_KINDS[AlertKind.CAPACITY_LOSS])
     INTERVAL = ("warning", ALERT_KINDS[AlertKind.INTERVAL_EXCEEDED])
     AT_THRESHOLD = ("warning", _("At the threshold"))
@@ -43,6 +44,7 @@ class Status(Enum):
 
 ALERT_STATUSES: dict[str, Status] = {
     AlertKind.STEP_CHANGE: Status.STEP,
+    AlertKind.CHECK_REFERENCE: Status.REFERENCE,
     AlertKind.CAPACITY_LOSS: Status.CAPACITY,
     AlertKind.INTERVAL_EXCEEDED: Status.INTERVAL,
     AlertKind.CLEANING_SOON: Status.SOON,

@@ -9,6 +9,7 @@ import pandas as pd
 from analytics.arrays import Floats, Mask, first_reason
 from analytics.daily import DailyFigures
 from analytics.episodes import Episode
+from analytics.fouling._lacking import name_lacking
 from analytics.fouling._sample_slips import with_held_density, with_held_viscosity
 from analytics.fouling.alerts import capacity_episodes, cleaning_episodes, interval_episodes, step_episodes
 from analytics.fouling.capacity import capacity_loss_pct, flow_exponent
@@ -67,6 +68,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     counted, reference_m = _counted_lines(grid, lines, daily)
     whole = section_estimate(lines, estimates, counted, settings.leibenzon_m)
     section = watch(None, day, whole, reference_m, settings, lines)
+    section, watches = name_lacking(daily, section, watches)
     marked = np.any([line.blind for line in lines], axis=0)
     section_suspect = section_suspects(grid, daily.days, suspects, seen, marked, rulings(log, day, None))
     shares = conductance_shares(estimates, counted, settings.leibenzon_m)

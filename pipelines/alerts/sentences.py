@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from analytics.episodes import AlertKind
+from pipelines.alerts import _reference_words
 from pipelines.formats import format_day, format_number
 
 Facts = Mapping[str, Any]
@@ -29,6 +30,8 @@ def _drop(facts: Facts) -> Iterator[str]:
         )
     if "line" in facts and "section_drop_pct" in facts:
         yield _("For the whole section the drop is %(value)s %%.") % _numbers(facts, "section_drop_pct")
+    if facts.get("reference_in_doubt"):
+        yield _("The reference diameter is in doubt, so this may not be wax.")
 
 
 def _soon(facts: Facts) -> Iterator[str]:
@@ -86,4 +89,5 @@ SENTENCES: dict[str, Callable[[Facts], Iterator[str]]] = {
     AlertKind.INTERVAL_EXCEEDED: _interval,
     AlertKind.LOG_SILENT: _silence,
     AlertKind.PUMP_WEAR: _wear,
+    AlertKind.CHECK_REFERENCE: _reference_words.sentences,
 }

@@ -1,6 +1,7 @@
 """Matches the episodes that a recompute found to the stored alerts, so that each is raised once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 from django.utils import timezone
@@ -33,6 +34,23 @@ def silence_episodes(section: Section, alerts: Sequence[Alert], last_day: date |
         resolved_on = max(today, ongoing.raised_on)
         episodes.append(Episode(AlertKind.LOG_SILENT, ongoing.raised_on, resolved_on, facts=ongoing.facts))
     return episodes
+
+
+def _with_doubts(episodes: Sequence[Episode]) -> list[Episode]:
+    """A cleaning alert says so if the reference is in doubt, or was on the day when it was raised."""
+    doubts = [one for one in episodes if one.kind == AlertKind.CHECK_REFERENCE]
+
+    def is_doubted(episode: Episode) -> bool:
+        return episode.kind in (AlertKind.CLEANING_DUE, AlertKind.CLEANING_SOON) and any(
+            doubt.raised_on <= episode.raised_on < (doubt.resolved_on or date.max)
+            or not (doubt.resolved_on or episode.resolved_on)
+            for doubt in doubts
+        )
+
+    return [
+        replace(one, facts=one.facts | {"reference_in_doubt": True}) if is_doubted(one) else one
+        for one in episodes
+    ]
 
 
 def same_subject(alert: Alert, episode: Episode) -> bool:
@@ -120,7 +138,7 @@ def sync_alerts(
     """Call with the section locked."""
     alerts = list(section.alerts.select_related("unit"))
     episodes = sorted(
-        [*episodes, *silence_episodes(section, alerts, last_day)], key=lambda one: one.raised_on
+        [*_with_doubts(episodes), *silence_episodes(section, alerts, last_day)], key=lambda one: one.raised_on
     )
     pairs = pair_up(alerts, episodes, previous_last_day or timezone.localdate())
     kept = {alert.pk for alert in pairs.values()}

@@ -21,6 +21,11 @@ LABELS = {
     DailyReason.TRANSITIONAL_FLOW: _(
         "The flow is between laminar and turbulent (Re 2,320 to 4,000), where no friction law is reliable."
     ),
+    DailyReason.REVERSED_FLOW: _(
+        "The flow is negative, so the oil ran backwards. The day counts in no figure."
+    ),
+    DailyReason.NO_LINES: _("The section's lines are not entered."),
+    DailyReason.NO_UNITS: _("The section's pump units are not entered."),
     DailyReason.NO_ENERGY: _("The electricity is not logged."),
     DailyReason.ZERO_ENERGY: _("The electricity is logged as zero, although oil was flowing."),
     DailyReason.UNITS_INCOMPLETE: _(

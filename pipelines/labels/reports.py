@@ -38,6 +38,7 @@ LABELS = {
     Gap.NO_READINGS: _("No readings in the period"),
     Gap.MISSING_DAYS: _("Days without readings of every line"),
     Gap.NO_ENERGY: _("Days without electricity readings"),
+    Gap.REVERSED_FLOW: _("Days of reversed flow, left out"),
     Gap.SUSPECT_DAYS: _("Days with a suspect reading"),
     Gap.UNCONFIRMED_CLEANING: _("Detected cleaning, not confirmed and not credited"),
     Gap.UNFINISHED_CLEANING: _("Cleaning whose end is not logged"),

@@ -21,6 +21,7 @@ ALERT_KINDS = {
     AlertKind.INTERVAL_EXCEEDED.value: _("Too long since the last cleaning"),
     AlertKind.LOG_SILENT.value: _("The log is silent"),
     AlertKind.PUMP_WEAR.value: _("Pump unit is worn"),
+    AlertKind.CHECK_REFERENCE.value: _("Check the reference diameter"),
 }
 
 

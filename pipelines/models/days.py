@@ -47,6 +47,7 @@ class SectionDay(DiameterDay):
     nominal_efficiency_reason = reason_code(_("why no nominal efficiency"))
     ideal_efficiency = figure(_("efficiency against an ideal pipeline"))
     ideal_efficiency_reason = reason_code(_("why no efficiency against an ideal pipeline"))
+    reversed_flow = models.BooleanField(_("reversed flow"), default=False)
 
     class Meta:
         verbose_name = _("section's day")

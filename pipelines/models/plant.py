@@ -20,6 +20,9 @@ from pipelines.models.base import (
 )
 
 DIAMETER_RANGE_M = (0.02, 5)
+_OUTER_DIAMETER_RANGE_MM = (40, 5000)
+_WALL_RANGE_MM = (1, 100)
+_PIPE_KEYS = ({"diameters_m"}, {"outer_diameters_mm", "walls_mm"})
 LENGTH_RANGE_KM = (0.001, 10_000)
 # Parallel lines take slightly different routes; more than this is a mistyped length.
 LINE_LENGTH_TOLERANCE = 0.2
@@ -190,19 +193,44 @@ def is_number_within(value: Any, low: float, high: float) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
 
 
+def _are_within(values: Any, limits: tuple[float, float]) -> bool:
+    return isinstance(values, list) and bool(values) and all(is_number_within(one, *limits) for one in values)
+
+
+def _are_pipes(outer_diameters_mm: Any, walls_mm: Any) -> bool:
+    return (
+        _are_within(outer_diameters_mm, _OUTER_DIAMETER_RANGE_MM)
+        and _are_within(walls_mm, _WALL_RANGE_MM)
+        and len(outer_diameters_mm) == len(walls_mm)
+        and all(4 * wall <= outer for outer, wall in zip(outer_diameters_mm, walls_mm, strict=True))
+    )
+
+
+def _inner_diameters_m(segment: dict[str, Any]) -> Any:
+    """A segment is stored as it was entered: by inner diameters, or by outer ones and walls."""
+    if "diameters_m" in segment:
+        return segment["diameters_m"]
+    pipes = zip(segment["outer_diameters_mm"], segment["walls_mm"], strict=True)
+    return [(outer_mm - 2 * wall_mm) / 1000 for outer_mm, wall_mm in pipes]
+
+
 def valid_segments(segments: Any) -> None:
     if not isinstance(segments, list) or not segments:
         raise ValidationError(_("Give a list of segments, each with length_km and diameters_m."))
     for number, segment in enumerate(segments, start=1):
-        if not isinstance(segment, dict) or set(segment) != {"length_km", "diameters_m"}:
-            message = _("Segment %(number)d needs length_km and diameters_m, and nothing else.")
-        elif not is_number_within(segment["length_km"], *LENGTH_RANGE_KM):
+        if not isinstance(segment, dict) or set(segment) - {"length_km"} not in _PIPE_KEYS:
+            message = _(
+                "Segment %(number)d needs length_km, and either diameters_m or outer_diameters_mm "
+                "with walls_mm, and nothing else."
+            )
+        elif not is_number_within(segment.get("length_km"), *LENGTH_RANGE_KM):
             message = _("Segment %(number)d needs a positive length in kilometres.")
-        elif not (
-            isinstance(segment["diameters_m"], list)
-            and segment["diameters_m"]
-            and all(is_number_within(diameter, *DIAMETER_RANGE_M) for diameter in segment["diameters_m"])
-        ):
+        elif "walls_mm" in segment and not _are_pipes(segment["outer_diameters_mm"], segment["walls_mm"]):
+            message = _(
+                "Segment %(number)d needs a list of outer diameters and one of their walls, "
+                "both in millimetres, such as [1020] and [12]."
+            )
+        elif not _are_within(_inner_diameters_m(segment), DIAMETER_RANGE_M):
             message = _("Segment %(number)d needs a list of inner diameters in metres, such as [0.8].")
         else:
             continue
@@ -221,7 +249,12 @@ class Geometry(Input):
     segments = models.JSONField(
         _("segments"),
         validators=[valid_segments],
-        help_text=_('In series; two diameters make a loop: [{"length_km": 80, "diameters_m": [0.8, 0.7]}]'),
+        help_text=_(
+            "In series; two diameters make a loop. "
+            'Inner ones: [{"length_km": 80, "diameters_m": [0.8, 0.7]}]. '
+            "Or outer ones with their walls: "
+            '[{"length_km": 80, "outer_diameters_mm": [820], "walls_mm": [10]}]'
+        ),
     )
 
     class Meta:

@@ -48,12 +48,18 @@ class LineReading(Reading):
         constraints = [
             models.UniqueConstraint(fields=["line", "date"], name="linereading_unique"),
             within("date", EARLIEST_DATE, LATEST_DATE),
-            *(within(field, *limits) for field, limits in LINE_LIMITS.items()),
+            *(within(column.name, *column.signed_limits) for column in LINE_TABLE.columns),
             models.CheckConstraint(
                 condition=Q(hours=0, flow_m3_s=0)
                 | Q(hours__gt=0, flow_m3_s__gt=0)
+                | Q(hours__gt=0, flow_m3_s__lt=0)
                 | Q(flow_m3_s__isnull=True),
                 name="linereading_flows_while_pumping",
+            ),
+            models.CheckConstraint(
+                condition=Q(flow_m3_s__isnull=False, flow_m3_s__lt=0)
+                | Q(friction_head_m__gte=0, total_head_m__gte=0, turnover_kt_km__gte=0),
+                name="linereading_negative_only_in_reverse",
             ),
             models.CheckConstraint(
                 condition=Q(start_pressure_mpa__isnull=True, end_pressure_mpa__isnull=True)

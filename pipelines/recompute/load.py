@@ -10,13 +10,13 @@ import pandas as pd
 from analytics import inputs
 from pipelines.frames import read_numbers
 from pipelines.models.cleanings import Cleaning, Dismissal, MarkedPeriod, Verdict
-from pipelines.models.plant import Geometry, Section
+from pipelines.models.plant import Geometry, Section, _inner_diameters_m
 from pipelines.models.pumps import PumpEvent, PumpType, PumpUnit
 from pipelines.models.readings import EnergyReading, LineReading
 
 
 def geometry_spec(geometry: Geometry) -> inputs.Geometry:
-    segments = (inputs.Segment(one["length_km"], tuple(one["diameters_m"])) for one in geometry.segments)
+    segments = (inputs.Segment(one["length_km"], tuple(_inner_diameters_m(one))) for one in geometry.segments)
     return inputs.Geometry(tuple(segments), geometry.valid_from)
 
 

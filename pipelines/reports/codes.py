@@ -35,6 +35,7 @@ class Gap(StrEnum):
     SUSPECT_DAYS = "gap_suspect_days"
     UNCONFIRMED_CLEANING = "gap_unconfirmed_cleaning"
     UNFINISHED_CLEANING = "gap_unfinished_cleaning"
+    REVERSED_FLOW = "gap_reversed_flow"
 
 
 class Pending(StrEnum):

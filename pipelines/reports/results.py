@@ -1,13 +1,15 @@
 """A section's results as reports take them: read from the database, or worked out afresh from its inputs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from django.db.models import Case, Q, When
 
+from analytics._reference.check import check_reference
 from analytics.daily import daily_figures
 from analytics.fouling import assess_fouling
 from analytics.fouling.codes import SuspectValue
@@ -19,6 +21,7 @@ from analytics.savings import value_cleanings
 from analytics.savings.totals import Ledger
 from pipelines.accounting import load_ledgers
 from pipelines.audit.days import by_code
+from pipelines.audit.potential import _doubted_spans, _stored_reasons
 from pipelines.frames import read_numbers
 from pipelines.models import cleanings
 from pipelines.models.days import DetectedCleaning, SectionDay
@@ -58,6 +61,9 @@ class SectionResults:
     ledger: Ledger = field(init=False)  # of a savings report only, like the rest
     cycles: Sequence[Any] = ()  # with their working: at least those that touch the period
     works: Sequence[Work] = ()
+    # Of a potential report only: when the reference was in doubt, and a reason column of a period's days.
+    doubted: Sequence[Span] = ()
+    reasons_of: Callable[[Span, str], Iterable[str]] = lambda _period, _column: ()
 
 
 def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
@@ -72,6 +78,11 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
     results = SectionResults(
         source.id, log.spec.code, source.name, numbers, log.cleanings, fouling.detected, savings.models
     )
+    if basis.kind == ReportKind.POTENTIAL:
+        doubts = check_reference(log, daily, fouling).episodes
+        results.doubted = [Span(each.raised_on, each.resolved_on) for each in doubts]
+        dated = days.set_index(days["date"].dt.date)
+        results.reasons_of = lambda period, column: dated[column][period.start : period.end]
     if basis.kind == ReportKind.SAVINGS:
         pumps = assess_pumps(log, fouling.days, fouling.line_days, daily.grid)
         credited = basis.window.rows_of(pumps.days).dropna(subset="saved_kwh")
@@ -110,8 +121,10 @@ def stored_results(basis: Basis) -> list[SectionResults]:
     models = EnergyModel.objects.filter(beta_diameter__isnull=False)
     models = models.defer("statistics") if basis.kind == ReportKind.POTENTIAL else models
     fitted = _lists((model.section_id, model) for model in models)
+    doubted = _doubted_spans()
     for each in results:
         each.models = fitted[each.id]
+        each.doubted, each.reasons_of = doubted[each.id], partial(_stored_reasons, each.id)
     return results
 
 

@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from pipelines.models.base import Input
-from pipelines.models.plant import DIAMETER_RANGE_M, Geometry, Line, Section
+from pipelines.models.plant import DIAMETER_RANGE_M, Geometry, Line, Section, _are_pipes
 from pipelines.models.pumps import PumpUnit
 from pipelines.web.editing import field_for
 from pipelines.web.numbers import NumberField, as_typed
@@ -19,6 +19,23 @@ from pipelines.writes.records import save_record
 SECTION_FIELDS = ("code", "name", "length_km", "elevation_gain_m", "flow_unit", "head_unit")
 LINE_FIELDS = ("line", "diameter", "units")
 MOST_LINES = 4
+_PIPE_SIZE = re.compile(r"[øØ⌀]?\s*(\d{1,4}(?:[.,]\d+)?)\s*[x×х*]\s*(\d{1,3}(?:[.,]\d+)?)\s*(?:mm|мм)?", re.I)
+
+
+class _PipeField(NumberField):
+    """An inner diameter in metres, or an outer diameter and a wall as the trade writes them: 1020×12."""
+
+    def clean(self, value: Any) -> dict[str, list[float]] | None:
+        if size := _PIPE_SIZE.fullmatch(str(value or "").strip()):
+            outer_mm, wall_mm = (float(each.replace(",", ".")) for each in size.groups())
+            if not _are_pipes([outer_mm], [wall_mm]):
+                raise forms.ValidationError(self.error_messages["min_value"])
+            return {"outer_diameters_mm": [outer_mm], "walls_mm": [wall_mm]}
+        inner_m = super().clean(value)
+        return {"diameters_m": [inner_m]} if inner_m else None
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return super().widget_attrs(widget) | {"inputmode": "text"}
 
 
 class SectionForm(forms.Form):
@@ -28,11 +45,13 @@ class SectionForm(forms.Form):
         self.fields["code"].help_text = _("Short, as your files name it.")
         self.fields["elevation_gain_m"].help_text = _("Needed only if you log pressures at both ends.")
         low_m, high_m = DIAMETER_RANGE_M
-        in_metres = _("Give it in metres, such as %s.") % as_typed(0.8)
+        in_metres = _("Give the inner diameter in metres, such as %s, or the pipe in mm, such as 820×10.")
+        in_metres %= as_typed(0.8)
         for number in range(1, MOST_LINES + 1):
             self.fields[f"line{number}"] = forms.CharField(label=_("Line's code"), required=number == 1)
-            self.fields[f"diameter{number}"] = NumberField(
-                label=_("Inner diameter, m"),
+            self.fields[f"diameter{number}"] = _PipeField(
+                label=_("Pipe"),
+                help_text=_("Outer diameter × wall, mm, or inner diameter, m"),
                 required=False,
                 min_value=low_m,
                 max_value=high_m,
@@ -79,8 +98,8 @@ class SectionForm(forms.Form):
             if not self.cleaned_data[code.name]:
                 continue
             store(line := Line(section=section, code=self.cleaned_data[code.name]), code)
-            if diameter_m := self.cleaned_data[diameter.name]:
-                segments = [{"length_km": section.length_km, "diameters_m": [diameter_m]}]
+            if pipe := self.cleaned_data[diameter.name]:
+                segments = [{"length_km": section.length_km, **pipe}]
                 store(Geometry(line=line, segments=segments), diameter)
             for unit in codes_in(self.cleaned_data[units.name]):
                 store(PumpUnit(section=section, line=line, code=unit), units)

@@ -39,12 +39,14 @@ class LineSteps(Steps):
     def complete(self, whole: pd.DataFrame, given: Collection[str]) -> None:
         stopped = whole["flow_m3_s"] == 0
         if "hours" not in given:
-            whole["hours"] = whole["hours"].mask(stopped | ((whole["hours"] == 0) & (whole["flow_m3_s"] > 0)))
+            started = (whole["hours"] == 0) & (whole["flow_m3_s"].abs() > 0)
+            whole["hours"] = whole["hours"].mask(stopped | started)
         whole["hours"] = whole["hours"].fillna(24.0 * ~stopped)
         whole["flow_m3_s"] = whole["flow_m3_s"].mask((whole["hours"] == 0) & whole["flow_m3_s"].isna(), 0)
 
     def check(self, rows: pd.DataFrame, findings: Findings, notices: Findings) -> None:
         checks.check_line_rows(rows, findings)
+        checks.check_signs(rows, findings, notices)
         checks.note_missing_line_values(findings.sound(rows), notices)
 
     def lacking(self, given: Collection[str]) -> list[str]:

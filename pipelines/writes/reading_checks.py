@@ -16,6 +16,7 @@ from analytics.daily import DailyReason
 from pipelines.labels import explain
 from pipelines.models.base import EARLIEST_DATE
 from pipelines.models.plant import Section
+from pipelines.models.readings import LineReading
 from pipelines.writes.problems import Cause, Problem
 
 # Enough to mend a file by; a column in the wrong unit would otherwise give one for every row.
@@ -26,6 +27,9 @@ MISTAKEN_UNITS = {
     for name, column in COLUMNS.items()
     if column.unit.mistaken_for
 }
+REVERSIBLE = [name for name, column in COLUMNS.items() if column.reversible]
+# A line that seems to run backwards for longer than this, with no other day beside it, has a wrong sign.
+LONGEST_REVERSAL_DAYS = 62
 PRESSURES = ["start_pressure_mpa", "end_pressure_mpa"]
 
 
@@ -98,7 +102,9 @@ def check_limits(rows: pd.DataFrame, limits: Mapping[str, tuple[float, float]], 
         if column not in rows:
             continue
         values = rows[column]
-        impossible = (values < low) | (values > high)
+        # Whether the flow allows a negative value is a check between columns.
+        sizes = values.abs() if column in REVERSIBLE else values
+        impossible = (sizes < low) | (sizes > high)
         if column == "hours":
             high = 24
             for at in rows.index[(values > high) & ~impossible]:
@@ -127,7 +133,7 @@ def check_line_rows(rows: pd.DataFrame, findings: Findings) -> None:
         _("There is no flow, yet there are pumping hours. A stopped day has 0 hours."),
     )
     findings.add(
-        ~pumping & (rows["flow_m3_s"] > 0),
+        ~pumping & (rows["flow_m3_s"].abs() > 0),
         "hours",
         _("There is a flow, yet no pumping hours. A stopped day has 0 flow."),
     )
@@ -147,8 +153,38 @@ def check_line_rows(rows: pd.DataFrame, findings: Findings) -> None:
     )
 
 
+def check_signs(rows: pd.DataFrame, findings: Findings, notices: Findings) -> None:
+    """A negative flow is a day of reversed flow, unless the whole column has the wrong sign."""
+    backwards = rows["flow_m3_s"] < 0
+    for column in REVERSIBLE:
+
+        def message(at: int, column: str = column) -> str:
+            return impossible_message(column, rows[column][at], *COLUMNS[column].limits)
+
+        findings.add((rows[column] < 0) & ~backwards, column, message)
+    for line_id, days in rows[backwards].groupby("line_id"):
+        first = pd.Series(True, days.index[:1])
+        words = {"line": days["line"].iloc[0], "days": len(days)}
+        if len(days) == 1 or (rows.loc[rows["line_id"] == line_id, "flow_m3_s"] > 0).any():
+            text = _(
+                "A negative flow is taken as reversed flow, which counts in no figure. "
+                "Such days of line %(line)s: %(days)d."
+            )
+            notices.add(first, "flow_m3_s", text % words)
+            continue
+        text = _("Every flow given for line %(line)s is negative. Is the column's sign wrong?") % words
+        forward = LineReading.objects.filter(line_id=line_id, flow_m3_s__gt=0)
+        span = (days["date"].min().date(), days["date"].max().date())
+        if len(days) > LONGEST_REVERSAL_DAYS or not forward.exclude(date__range=span).exists():
+            hint = _("If the flow really was reversed, give these days together with a day of forward flow.")
+            findings.add(first, "flow_m3_s", f"{text} {hint}")
+        else:
+            hint = _("The days are taken as reversed flow, which counts in no figure.")
+            notices.add(first, "flow_m3_s", f"{text} {hint}")
+
+
 def note_missing_line_values(rows: pd.DataFrame, notices: Findings) -> None:
-    pumping = rows["hours"] > 0
+    pumping = (rows["hours"] > 0) & ~(rows["flow_m3_s"] < 0)
     message = _("The value is missing, so figures that need it stay empty for this day.")
     notices.add(pumping & rows["flow_m3_s"].isna(), "flow_m3_s", message)
     held = _(

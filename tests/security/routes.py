@@ -70,6 +70,7 @@ PAGES = {
     **each("section-log-preview", NOBODY, LOGGERS),
     **each("alert", STAFF, LOGGERS, of="Alert"),
     **each("alert-plan", ENGINEERS, ENGINEERS, of="Alert"),
+    **each("alert-accept", NOBODY, ENGINEERS, of="Alert"),
     **each("cleaning", STAFF, of="Cleaning"),
     **each("new-section cleaning-log cleaning-plan ruling-new period-new", ENGINEERS, ENGINEERS),
     **each(
@@ -106,6 +107,7 @@ API = {
     ),
     **resources("line-readings energy-readings", STAFF, LOGGERS),
     **each("api-alerts-acknowledge", NOBODY, LOGGERS),
+    **each("api-alerts-accept-proposal", NOBODY, ENGINEERS),
     **each("api-alerts-plan-cleaning api-detected-cleanings-confirm", NOBODY, ENGINEERS),
     **each("api-detected-cleanings-dismiss", NOBODY, ENGINEERS),
     **each("api-imports-list", STAFF, IMPORTERS),

@@ -10,7 +10,7 @@ from rest_framework.exceptions import PermissionDenied, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from pipelines.alerts import actions
+from pipelines.alerts import _proposal, actions
 from pipelines.alerts.wording import describe
 from pipelines.api.access import writable_section_ids
 from pipelines.api.serializers import RowSerializer, Strict, serializer_for
@@ -22,6 +22,7 @@ from pipelines.writes.codes import unknown_code_message
 class AlertSerializer(RowSerializer):
     line = serializers.CharField(read_only=True, help_text="The codes in `lines`, as one text.")
     description = serializers.SerializerMethodField()
+    proposal = serializers.SerializerMethodField(help_text="The settings that `accept-proposal` would store.")
     events = serializer_for(AlertEvent, hide=("id", "alert"))(many=True, read_only=True)
 
     class Meta:
@@ -31,6 +32,9 @@ class AlertSerializer(RowSerializer):
     def get_description(self, alert: Alert) -> str:
         return describe(alert)
 
+    def get_proposal(self, alert: Alert) -> dict[str, Any] | None:
+        return _proposal.proposal_of(alert)
+
 
 class CommentSerializer(Strict):
     comment = serializers.CharField(default="", allow_blank=True, max_length=2000)
@@ -39,6 +43,10 @@ class CommentSerializer(Strict):
 class CleaningPlanSerializer(CommentSerializer):
     start = serializers.DateField()
     line = serializers.CharField(default=None, allow_null=True, help_text="A line's code, or null for all.")
+
+
+class _AcceptanceSerializer(CommentSerializer):
+    proposal = serializers.DictField(required=False, help_text="As it was read. Any other is then refused.")
 
 
 def naming_line(alerts: QuerySet[Alert], _name: str, code: str) -> QuerySet[Alert]:
@@ -57,7 +65,11 @@ class Alerts(ResultViewSet):
         kind=filters.ChoiceFilter(choices=list(ALERT_KINDS.items())),
         state=filters.MultipleChoiceFilter(choices=AlertState.choices, distinct=False),
     )
-    action_permissions = {"acknowledge": "pipelines.change_alert", "plan_cleaning": "pipelines.add_cleaning"}
+    action_permissions = {
+        "acknowledge": "pipelines.change_alert",
+        "plan_cleaning": "pipelines.add_cleaning",
+        "accept_proposal": "pipelines.change_section",
+    }
 
     def current(self, alert: Alert) -> Response:
         return Response(AlertSerializer(self.get_queryset().get(pk=alert.pk)).data)
@@ -80,6 +92,19 @@ class Alerts(ResultViewSet):
             raise ValidationError({"line": unknown_code_message("line", code, lines)})
         with api_changes(request) as changes:
             actions.plan_cleaning(alert, changes=changes, line=lines.get(code), **plan)
+        return self.current(alert)
+
+    @extend_schema(request=_AcceptanceSerializer)
+    @action(["post"], detail=True, url_path="accept-proposal")
+    def accept_proposal(self, request: Request, **_lookup: Any) -> Response:
+        """Stores the clean diameter or the friction law that a check_reference alert proposes."""
+        if not request.user.has_perms(_proposal.PERMISSIONS):
+            raise PermissionDenied
+        alert, given = self.get_object(), validated(_AcceptanceSerializer, request.data)
+        with api_changes(request) as changes:
+            _proposal.accept_proposal(
+                alert, changes=changes, seen=given.get("proposal"), comment=given["comment"]
+            )
         return self.current(alert)
 
 

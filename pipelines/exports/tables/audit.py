@@ -37,10 +37,11 @@ TARGET_COLUMNS = (
 POTENTIAL_COLUMNS = [
     "from",
     "to",
-    *(field.name for field in fields(SectionMeans)),
+    *(field.name for field in fields(SectionMeans) if field.name != "clean_diameter_m"),
     *(f"{kind}_{field.name}" for kind in RESERVES for field in fields(Reserve)),
     *TARGET_COLUMNS,
     "warnings",
+    "clean_diameter_m",
 ]
 
 

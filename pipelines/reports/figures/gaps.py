@@ -55,9 +55,11 @@ def _gaps(period: Period, section: SectionResults, days: pd.DataFrame) -> Iterat
     turnover, energy, _counted = metered(days)
     dates = days["date"].to_numpy().astype("datetime64[D]")
     calendar = np.arange(np.datetime64(period.first), np.datetime64(period.last) + 1)
-    pumped = ~np.isnan(turnover)
+    pumped, backwards = ~np.isnan(turnover), days["reversed_flow"].to_numpy() > 0
+    unlogged = np.setdiff1d(calendar, dates[pumped | backwards])
     found = {
-        Gap.MISSING_DAYS if len(days) else Gap.NO_READINGS: runs_of(np.setdiff1d(calendar, dates[pumped])),
+        Gap.MISSING_DAYS if len(days) else Gap.NO_READINGS: runs_of(unlogged),
+        Gap.REVERSED_FLOW: runs_of(dates[backwards]),
         Gap.NO_ENERGY: runs_of(dates[pumped & np.isnan(energy)]),
         Gap.SUSPECT_DAYS: runs_of(dates[days["suspect"].to_numpy() > 0]),
         Gap.UNCONFIRMED_CLEANING: sorted(

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
-from analytics.period_means import section_means
+from analytics.inputs import Span
+from analytics.period_means import _withheld, section_means
 from analytics.potential import Potential, SectionPotential, savings_potential
 from analytics.savings.rates import FUEL, rate_on
 from pipelines.reports.basis import Basis
@@ -58,20 +60,23 @@ def potential_tables(basis: Basis, sections: Sequence[SectionResults]) -> Tables
 def _potential(
     basis: Basis, sections: Sequence[SectionResults], period: Period, enterprise_tce: float | None
 ) -> Potential:
-    means = [
-        section_means(section.code, days, section.models, period.last)
-        for section in sections
-        if len(days := period.rows_of(section.days))
-    ]
+    span, means, reasons = Span(period.first, period.last), [], {}
+    for section in sections:
+        if len(days := period.rows_of(section.days)):
+            means.append(section_means(section.code, days, section.models, period.last))
+            reasons[section.code] = _withheld(
+                means[-1], partial(section.reasons_of, span), section.doubted, span
+            )
     factor = rate_on(basis.rates, FUEL, None, period.last) or 0.0
-    return savings_potential(means, fuel_tce_per_mwh=factor, enterprise_tce=enterprise_tce)
+    return savings_potential(means, fuel_tce_per_mwh=factor, enterprise_tce=enterprise_tce, reasons=reasons)
 
 
 def _section_row(section: SectionPotential) -> Row:
     reserves = {"diameter": section.diameter, "efficiency": section.efficiency}
     return {
         "key": section.means.section,
-        **vars(section.means),
+        # Without a clean diameter, the row is as the first release issued it.
+        **{name: value for name, value in vars(section.means).items() if value or name != "clean_diameter_m"},
         **{
             f"{name}_{figure}": getattr(reserve, figure)
             for name, reserve in reserves.items()

@@ -28,6 +28,8 @@ def potential_layout(figures: Figures) -> Layout:
         "|e|·(1 − r/r of the benchmark)·100 %, and that in efficiency is (1 − r/r of the benchmark)·100 %. "
         "The annual target is a fifth of the reserve, as audits are five years apart."
     )
+    if any("clean_diameter_m" in row for row in figures["tables"].get("sections", ())):
+        method += " " + _("Where a clean diameter is given, it takes the place of the nominal one.")
     return Layout(
         _("Express energy audit: savings potential and annual target"),
         _summary(figures["tables"]["totals"][0]),
@@ -70,6 +72,7 @@ def _section_columns(figures: Figures) -> list[Column]:
         Column("days", _("Days counted"), 0),
         Column("diameter_m", _("actual"), 4, group=diameter),
         Column("nominal_diameter_m", _("nominal"), 4, group=diameter),
+        Column("clean_diameter_m", _("clean"), 4, group=diameter, optional=True),
         Column("diameter_ratio", "r", 4, group=diameter),
         Column("efficiency", _("actual"), 4, group=efficiency),
         Column("nominal_efficiency", _("nominal"), 4, group=efficiency),

@@ -9,6 +9,7 @@ from django.core import signing
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from analytics._readings import COLUMNS
 from pipelines.ingest.words.numerals import clock_hours
 from pipelines.models.plant import Section
 from pipelines.web.logbook.sheet import Cell, Sheet
@@ -76,14 +77,18 @@ def site_limits(cell: Cell) -> tuple[float, float]:
     return (low / size, high / size) if size else (low, float("inf"))
 
 
+def _is_possible(cell: Cell, value: float) -> bool:
+    low, high = site_limits(cell)
+    return low <= (abs(value) if COLUMNS[cell.column].reversible else value) <= high
+
+
 def typed_value(cell: Cell) -> float | None:
     if cell.column == "hours" and (hours := clock_hours(cell.text.strip())) is not None:
         return hours
-    low, high = site_limits(cell)
     usual = abs(cell.seen or cell.previous or 0)
     return read_number(
         cell.text,
-        lambda value: low <= value <= high,
+        lambda value: _is_possible(cell, value),
         lambda value: usual / NEAR_RATIO < abs(value) < usual * NEAR_RATIO,
     )
 
@@ -116,8 +121,8 @@ def stored_value(cell: Cell, finished: bool) -> float | None:
         if finished and not row.line.cells["density_kg_m3"].error:
             raise ValidationError(_("A value in %s needs the line's density.") % cell.symbol)
         return None
-    low, high = site_limits(cell)
-    if not low <= value <= high:
+    if not _is_possible(cell, value):
+        low, high = site_limits(cell)
         message = _("%(value)s is impossible: it must be from %(low)s to %(high)s.")
         high = 24 if cell.column == "hours" else high
         shown = {"value": cell.text.strip()[:40], "low": as_read(low), "high": as_read(high)}

@@ -1,30 +1,36 @@
 """The list of alerts, and one alert with what can be done about it."""
 
+import json
 from datetime import date
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
 
-from pipelines.alerts import actions
+from analytics.episodes import AlertKind
+from pipelines.alerts import _proposal, actions
+from pipelines.alerts._reference_words import finding
 from pipelines.alerts.wording import describe
 from pipelines.models.alerts import ACTIVE_STATES, Alert
 from pipelines.models.cleanings import Cleaning
 from pipelines.models.days import SectionDay
+from pipelines.models.history import Channel
 from pipelines.permissions import loggable_section_ids
 from pipelines.web.drafts import saved
 from pipelines.web.editing import EditPage, RecordForm, add_problems, needs, posted, text_area
 from pipelines.web.lists import page_of, section_filter
 from pipelines.web.menu import VIEW
-from pipelines.writes.history import Changes
+from pipelines.writes.history import Changes, change_set
 from pipelines.writes.problems import Refused
 
 ALERTS = Alert.objects.select_related("section", "unit", "cleaning")
@@ -69,8 +75,52 @@ def alert_page(request: HttpRequest, pk: int) -> HttpResponse:
         "latest": latest.first() if by_cleaning and alert.active else None,
         "form": form if form.is_bound or (may_act and alert.active) else None,
         "may_plan": by_cleaning and alert.active and request.user.has_perm("pipelines.add_cleaning"),
+        "doubt": _doubt_over(alert),
     }
-    return render(request, "pipelines/alerts/alert.html", context)
+    return render(request, "pipelines/alerts/alert.html", context | _proposal_context(request, alert))
+
+
+def _doubt_over(alert: Alert) -> Alert | None:
+    """The standing check_reference alert, if this one rests on the reference or on the friction law."""
+    if alert.active and alert.kind in (
+        AlertKind.CLEANING_DUE,
+        AlertKind.CLEANING_SOON,
+        AlertKind.STEP_CHANGE,
+    ):
+        return alert.section.alerts.filter(kind=AlertKind.CHECK_REFERENCE, state__in=ACTIVE_STATES).first()
+    return None
+
+
+def _proposal_context(request: HttpRequest, alert: Alert) -> dict[str, Any]:
+    if not (found := _proposal.finding_of(alert)):
+        return {}
+    proposal, facts = _proposal.proposal_of(alert), found["facts"]
+    is_news = any(facts.get(name) != alert.facts.get(name) for name in ("sign", "cause"))
+    return {
+        "as_of": found["as_of"],
+        "finding": " ".join(finding(facts)) if is_news else "",
+        "proposal": proposal and json.dumps(proposal),
+        "settings": proposal and _proposal.settings_of(alert, proposal),
+        "may_hide_deposit": facts["clean_drop_pct"] > 0 and "proposed_clean_diameter_m" in facts,
+        "may_accept": request.user.has_perms(_proposal.PERMISSIONS),
+    }
+
+
+@permission_required(_proposal.PERMISSIONS, raise_exception=True)
+@require_POST
+def _accept_proposal(request: HttpRequest, pk: int) -> HttpResponse:
+    alert, back = get_object_or_404(ALERTS, pk=pk), reverse("alert", args=[pk])
+    try:
+        seen = json.loads(request.POST.get("proposal", "")) or {}
+    except (ValueError, RecursionError):
+        seen = {}
+    try:
+        with change_set(channel=Channel.PAGE, user=request.user) as changes:
+            _proposal.accept_proposal(alert, changes=changes, seen=seen)
+    except Refused as refused:
+        messages.error(request, " ".join(problem.message for problem in refused.problems))
+        return redirect(back)
+    return saved(request, _("The proposal is accepted."), reverse("section", args=[alert.section.code]))
 
 
 def suggested_plan(alert: Alert) -> dict[str, Any]:
@@ -99,4 +149,5 @@ urlpatterns = [
     path("alerts/", alert_list, name="alerts"),
     path("alerts/<int:pk>/", alert_page, name="alert"),
     path("alerts/<int:pk>/plan/", plan_for_alert, name="alert-plan"),
+    path("alerts/<int:pk>/accept/", _accept_proposal, name="alert-accept"),
 ]

@@ -136,7 +136,7 @@ def test_an_empty_log_gives_empty_results():
 def test_a_section_without_lines_has_only_its_electricity():
     log = section(5, energy_by_unit=False).log
     fouling = assess(log, spec=replace(log.spec, lines=(), units=()), lines=log.lines.iloc[:0])
-    assert fouling.days["drop_reason"].tolist() == [DropReason.TOO_FEW_READINGS] * 5
+    assert fouling.days["drop_reason"].tolist() == ["no_lines"] * 5
 
 
 def test_electricity_alone_gives_no_estimate():
@@ -188,7 +188,7 @@ def test_an_unlogged_line_is_carried_for_two_weeks_and_no_longer():
     simulation = section(80)
     fouling = assess(without(simulation.log, 40, 79, line="1"))
     assert drop_errors(fouling, simulation).loc[40:53].max(skipna=False) < 0.3
-    assert set(by_day(fouling.days).loc[54:, "drop_reason"]) == {DropReason.NO_RECENT_READINGS}
+    assert set(by_day(fouling.days).loc[54:, "drop_reason"]) == {"line_not_logged"}
 
 
 def test_a_long_stoppage_is_neither_wax_nor_a_cleaning():
