@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from django.db import IntegrityError, transaction
 
+from analytics._samples import HOLD_DAYS
 from pipelines.models.history import Change, ChangeSet, Channel
 from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
@@ -112,6 +113,14 @@ def test_a_missing_value_is_stored_empty_with_a_notice_and_can_be_filled_in(plan
     add_readings(LINES, day(viscosity_mm2_s=np.nan))
     assert LineReading.objects.get().viscosity_mm2_s is None
     assert add_readings(LINES, day()) == Counts(changed=1)
+
+
+@pytest.mark.parametrize(
+    ("column", "held"), [("viscosity_mm2_s", True), ("density_kg_m3", True), ("flow_m3_s", False)]
+)
+def test_the_notice_of_a_missing_value_says_whether_the_last_sample_holds(plant, column, held):
+    [notice] = plan_readings(LINES, day(**{column: np.nan})).notices
+    assert (f"last sample is used, for up to {HOLD_DAYS} days" in notice.message) == held
 
 
 def test_pressures_without_an_elevation_gain_are_stored_with_one_notice(plant):
