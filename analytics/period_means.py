@@ -85,7 +85,7 @@ def _withheld(
         return min(counts, key=lambda code: (code == DailyReason.STOPPED, -counts[code], code), default="")
 
     def usual_reason(column: str) -> str:
-        return commonest(column) or ("" if means.days else PotentialReason.NO_DAYS)
+        return commonest(column) if means.days else PotentialReason.NO_DAYS
 
     reasons = {}
     if means.diameter_m is None:

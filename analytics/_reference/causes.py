@@ -67,16 +67,18 @@ class Diagnosis:
     proposal: Proposal
 
 
-def diagnose(evidence: Sequence[Evidence], doubted: Evidence, signs: Sequence[Sign]) -> Diagnosis:
-    """`evidence` is that of every subject, `doubted` that of the one to tell of, and `signs` its own."""
-    sign, facts = signs[0], _observed(doubted, signs[0])
+def diagnose(evidence: Sequence[Evidence], signs: Sequence[Sequence[Sign]]) -> Diagnosis:
+    """Takes each subject's evidence and the signs against it. The facts tell of the furthest off."""
+    in_doubt = [(each, own[0]) for each, own in zip(evidence, signs, strict=True) if own]
+    doubted, sign = max(in_doubt, key=lambda pair: abs(pair[0].clean_pct()[0]))
+    facts = _observed(doubted, sign)
     changed_on = None if sign in MOVES else _changed_on(doubted)
     if not changed_on and (proposal := _other_law(evidence, doubted)):
         cause = Cause.FRICTION_ZONE
     elif sign in MOVES:
         cause, proposal = Cause.HEAD_OFFSET if sign is Sign.MOVES_WITH_FLOW else Cause.VISCOSITY, Proposal()
     else:
-        proposal = _clean_diameters(evidence, doubted, recent=bool(changed_on))
+        proposal = _clean_diameters(evidence, signs, recent=bool(changed_on))
         clean_m = proposal.of(doubted.subject.line)["clean_diameter_m"]
         facts |= {"clean_drop_pct": 100 * (1 - clean_m / doubted.reference_m)} | _meter_bias(doubted, clean_m)
         cause = Cause.BORE_OR_METER
@@ -122,19 +124,16 @@ def _changed_on(evidence: Evidence) -> str | None:
     return date_of(evidence.levels.day[as_before[-1] + 1]).isoformat()
 
 
-def _clean_diameters(evidence: Sequence[Evidence], doubted: Evidence, *, recent: bool) -> Proposal:
+def _clean_diameters(
+    evidence: Sequence[Evidence], signs: Sequence[Sequence[Sign]], *, recent: bool
+) -> Proposal:
     """Also for a line that is as far off but has less proof yet, or it would raise the next alert."""
     proposal = Proposal()
-    for each in evidence:
+    for each, own in zip(evidence, signs, strict=True):
         clean_pct = each.clean_pct(cleanings=2 if recent else 0)[0]
-        if (
-            each is doubted
-            or (len(each.levels.day) and not WIDE_PCT < clean_pct < NARROW_PCT)
-            or (clean_pct < WIDE_PCT or abs(clean_pct - doubted.clean_pct()[0]) < 0.5)
-        ):
-            proposal.set_clean(
-                each.spec, each.subject.line, float(each.reference_m * np.exp(-clean_pct / 100))
-            )
+        if own or clean_pct < WIDE_PCT or (clean_pct > NARROW_PCT and len(each.levels.day)):
+            clean_m = float(each.reference_m * np.exp(-clean_pct / 100))
+            proposal.set_clean(each.spec, each.subject.line, clean_m)
     return proposal
 
 

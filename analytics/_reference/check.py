@@ -42,9 +42,8 @@ def check_reference(log: SectionLog, daily: DailyFigures, fouling: Fouling) -> R
     def diagnosis(index: int) -> Diagnosis:
         evidence = [Evidence(log.spec, each, int(day[index])) for each in subjects]
         standing = [[sign for sign, days in own.items() if days[index]] for own in signs]
-        worst = max(np.flatnonzero(doubted[:, index]), key=lambda at: abs(evidence[at].clean_pct()[0]))
-        read = [each for each in evidence if len(each.blocks.day) or len(each.levels.day)]
-        return diagnose(read, evidence[worst], standing[worst])
+        read = [at for at, each in enumerate(evidence) if len(each.blocks.day) or len(each.levels.day)]
+        return diagnose([evidence[at] for at in read], [standing[at] for at in read])
 
     episodes = []
     for first, stop in np.flatnonzero(np.diff(doubted.any(axis=0), prepend=False, append=False)).reshape(

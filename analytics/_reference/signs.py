@@ -119,6 +119,9 @@ def _cleanings_beyond(levels: Points, side: int, limit_pct: float, release_pct: 
     recent = trailing(side * levels.narrowing_pct, RECENT_CLEANINGS)
     count, usual = np.isfinite(recent).sum(axis=1), known_median(recent)
     scatter = np.maximum(1.5 * known_median(np.abs(recent - usual[:, None])), LEVEL_ERROR_PCT)
+    # Five levels can agree by luck, which frequent pigs on noisy meters would soon find.
+    jumps = trailing(np.abs(np.diff(levels.narrowing_pct, prepend=np.nan)), 4 * RECENT_CLEANINGS)
+    scatter = np.where(count == RECENT_CLEANINGS, np.fmax(scatter, 1.5 * known_median(jumps)), scatter)
     raised = usual - 2 * scatter / np.sqrt(count) > side * limit_pct
     raised &= (recent[:, -2:] > side * release_pct).all(axis=1)
     raised &= levels.day - levels.day[:1] >= LEAST_CLEANINGS_SPAN_DAYS

@@ -117,6 +117,7 @@ def _line_log(
     marks = {reason: marked(log, kind, line.code, dates) for kind, reason in MARKED.items()}
     cases = {
         LeftOut.MISSING: np.isnan(hours) | ((hours > 0) & (own["running"] != 1)),
+        LeftOut.REVERSED: (hours == 0) & (timeline.left_out == CODE[LeftOut.REVERSED]),
         LeftOut.STOPPED: hours == 0,
         **marks,
         LeftOut.SUSPECT: own["suspect"] == 1,

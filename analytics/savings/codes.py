@@ -75,6 +75,7 @@ class LeftOut(StrEnum):
     NO_ENERGY = "day_no_energy"
     MONTH_END = "day_month_end"
     TURNOVER = "day_turnover_outside"
+    REVERSED = "day_reversed_flow"
 
 
 class TotalReason(StrEnum):

@@ -122,9 +122,12 @@ def build_timeline(log: SectionLog, fouling: "Fouling") -> Timeline:
     for place, line in enumerate(log.spec.lines):
         out_of_service[:, place] = marked(log, PeriodKind.OUT_OF_SERVICE, line.code, dates)
     stands = (lines["flow_m3_s"] == 0) | (out_of_service & np.isnan(lines["hours"]))
+    # A line that ran backwards saves nothing, like one that stood. But the day was no stopped one.
+    stands |= lines["reversed_flow"] == 1
     marks[LeftOut.OUT_OF_SERVICE] = (out_of_service & ~stands).any(axis=1)
     shut = stands.all(axis=1) & stands.any(axis=1)
     cases = {
+        LeftOut.REVERSED: column("reversed_flow", False),
         LeftOut.MISSING: np.isnan(lines["hours"]).all(axis=1) & ~shut,
         LeftOut.STOPPED: column("stopped", False) | shut,
         **marks,
@@ -175,6 +178,7 @@ def _line_arrays(spec: SectionSpec, line_days: pd.DataFrame, dates: NDArray) -> 
     arrays = {}
     for name in (
         "running",
+        "reversed_flow",
         "hours",
         "flow_m3_s",
         "density_kg_m3",

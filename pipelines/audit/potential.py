@@ -1,9 +1,11 @@
 """The savings potential and the annual target, from stored days."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from datetime import date
-from functools import partial
+from functools import cache, partial
+
+from django.db.models import Count
 
 from analytics.episodes import AlertKind
 from analytics.inputs import Span
@@ -32,9 +34,18 @@ def _doubted_spans() -> dict[int, list[Span]]:
     return spans
 
 
-def _stored_reasons(section_id: int, period: Span, column: str) -> Iterable[str]:
-    days = SectionDay.objects.filter(section_id=section_id, date__range=(period.start, period.end))
-    return days.values_list(column, flat=True)
+def _stored_reasons() -> Callable[[int, Span, str], list[str]]:
+    """Looks up a reason column of a section's days. One query serves all sections, once one asks."""
+
+    @cache
+    def by_section(period: Span, column: str) -> dict[int, list[str]]:
+        days = SectionDay.objects.filter(date__range=(period.start, period.end)).exclude(**{column: ""})
+        reasons = defaultdict(list)
+        for section_id, reason, count in days.values_list("section_id", column).annotate(Count("id")):
+            reasons[section_id] += [reason] * count
+        return reasons
+
+    return lambda section_id, period, column: by_section(period, column)[section_id]
 
 
 def potential_of(
@@ -43,9 +54,10 @@ def potential_of(
     """With the enterprise's fuel factor on the last day, and its stored annual energy unless one is given."""
     models = EnergyModel.objects.filter(usable=True).defer("statistics")
     period, doubted, means, reasons = Span(first, last), _doubted_spans(), [], {}
+    stored_reasons = _stored_reasons()
     for section, days, own_models in days_and_models(first, last, sections, MEANS_COLUMNS, models):
         means.append(section_means(section.code, days, own_models, last))
-        reasons_of = partial(_stored_reasons, section.pk, period)
+        reasons_of = partial(stored_reasons, section.pk, period)
         reasons[section.code] = _withheld(means[-1], reasons_of, doubted[section.pk], period)
     if enterprise_tce is None and (stored := annual_energy_for(last)):
         enterprise_tce = stored.total_tce

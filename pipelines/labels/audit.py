@@ -27,7 +27,7 @@ LABELS = {
     PotentialReason.NO_DIAMETER: _("No sound day gives the actual diameter."),
     PotentialReason.NO_NOMINAL_DIAMETER: _("Neither the nominal diameter nor a clean one is entered."),
     PotentialReason.NO_NOMINAL_EFFICIENCY: _("No sound day gives the nominal efficiency."),
-    PotentialReason.NO_DAYS: _("The period has no sound day."),
+    PotentialReason.NO_DAYS: _("Every day of the period is missing, suspect or of reversed flow."),
     PotentialReason.REFERENCE_IN_DOUBT: _("The reference diameter is in doubt. See the section's alerts."),
     PotentialReason.NO_EFFICIENCY: _("No sound day gives the actual efficiency."),
     PotentialReason.NO_ELASTICITY: _("No usable energy model gives the elasticity."),

@@ -75,6 +75,7 @@ LABELS = {
     SavingWarning.EARLIER_SLOPE: _("few days follow the cleaning, so the earlier pace of wax is used"),
     SavingWarning.OVERLAPPED: _("a cleaning of another kind, or an unconfirmed one, overlaps this one"),
     LeftOut.MISSING: _("day not logged"),
+    LeftOut.REVERSED: _("reversed flow"),
     LeftOut.STOPPED: _("no pumping"),
     LeftOut.ADDITIVE: _("marked: drag-reducing additive"),
     LeftOut.OUT_OF_SERVICE: _("marked: loop or line out of service"),

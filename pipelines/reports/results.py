@@ -121,10 +121,10 @@ def stored_results(basis: Basis) -> list[SectionResults]:
     models = EnergyModel.objects.filter(beta_diameter__isnull=False)
     models = models.defer("statistics") if basis.kind == ReportKind.POTENTIAL else models
     fitted = _lists((model.section_id, model) for model in models)
-    doubted = _doubted_spans()
+    doubted, stored_reasons = _doubted_spans(), _stored_reasons()
     for each in results:
         each.models = fitted[each.id]
-        each.doubted, each.reasons_of = doubted[each.id], partial(_stored_reasons, each.id)
+        each.doubted, each.reasons_of = doubted[each.id], partial(stored_reasons, each.id)
     return results
 
 

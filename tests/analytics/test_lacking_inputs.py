@@ -14,6 +14,7 @@ from analytics.inputs import LineSpec, UnitSpec
 from analytics.norms import monthly_norms
 from analytics.period_means import section_means
 from analytics.pumps.assess import assess_pumps
+from analytics.savings import value_cleanings
 from analytics.simulator import Scenario, Wax, simulate
 from tests.analytics.planted import with_lines
 
@@ -143,6 +144,20 @@ def test_days_of_reversed_flow_count_in_nothing_and_raise_nothing(log, last):
     april = monthly_norms(fouling.days[fouling.days["date"].dt.month == 4], [])[0]
     counted = forward[(forward["date"].dt.month == 4) & ~forward["suspect"]]
     assert (april.energy_kwh or 0) == pytest.approx(counted["energy_kwh"].sum())
+
+
+def test_a_day_of_reversed_flow_is_credited_no_saving():
+    log = simulate(Scenario(2, diameters_m=(0.8,), end=date(2022, 12, 31))).log
+    first = pd.Timestamp(log.cleanings[1].end) + pd.Timedelta(days=15)
+    last = first + pd.Timedelta(days=9)
+
+    def saved_kwh(log):
+        return value_cleanings(log, assessed(log)).days.set_index("date")["saved_kwh"]
+
+    forward, back = saved_kwh(log), saved_kwh(reversed_on(log, first, last))
+    assert (forward[first:last] > 0).all()
+    assert back[first:last].sum() == 0
+    assert back.sum() == pytest.approx(forward.sum() - forward[first:last].sum(), rel=0.05)
 
 
 def test_the_other_line_keeps_its_diameter_while_one_runs_back():
