@@ -40,7 +40,7 @@ def _stored_reasons() -> Callable[[int, Span, str], list[str]]:
     @cache
     def by_section(period: Span, column: str) -> dict[int, list[str]]:
         days = SectionDay.objects.filter(date__range=(period.start, period.end)).exclude(**{column: ""})
-        reasons = defaultdict(list)
+        reasons: dict[int, list[str]] = defaultdict(list)
         for section_id, reason, count in days.values_list("section_id", column).annotate(Count("id")):
             reasons[section_id] += [reason] * count
         return reasons
