@@ -270,6 +270,7 @@ def _nominal_efficiency(grid: LogGrid, days: Columns, short_days: Mask) -> Colum
         (short_days, DailyReason.UNITS_INCOMPLETE),
         ((ran & ~with_passport).any(axis=1), DailyReason.NO_PASSPORT),
         ((off_curve & grid.missing[:, grid.unit_lines]).any(axis=1), DailyReason.LINE_NOT_LOGGED),
+        *(((off_curve & cells).any(axis=1), reason) for reason, cells in grid.duty.why_no_passport),
         (off_curve.any(axis=1), DailyReason.OUTSIDE_CURVE),
     )
 

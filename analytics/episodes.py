@@ -14,6 +14,7 @@ class AlertKind(StrEnum):
     LOG_SILENT = "log_silent"
     PUMP_WEAR = "pump_wear"
     CHECK_REFERENCE = "check_reference"
+    CHECK_METERS = "check_meters"
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics._duty import Duty, duty_of
 from analytics._line_bores import line_bores
 from analytics._samples import SAMPLED, Samples, hold_samples
 from analytics.arrays import Floats, Mask, or_nan
-from analytics.efficiency import passport_efficiency, pump_head_m, side_work_kwh
+from analytics.efficiency import pump_head_m, side_work_kwh
 from analytics.hydraulics import lift_kwh, mass_t, pressure_head_m
 from analytics.inputs import ENERGY_VALUES, LINE_VALUES, PeriodKind, SectionLog, SectionSpec
 
@@ -68,20 +69,18 @@ class LogGrid:
         return np.where(np.isnan(hours), self.lines["hours"][:, self.unit_lines], hours)
 
     @cached_property
+    def duty(self) -> Duty:
+        return duty_of(self)
+
+    @cached_property
     def passport(self) -> Floats:
-        """Each unit's passport efficiency. Units work in series, so each carries its line's whole flow."""
-        efficiency = np.empty(self.units["energy_kwh"].shape, order="F")
-        for column, unit in enumerate(self.spec.units):
-            efficiency[:, column] = passport_efficiency(
-                unit, self.dates, self.lines["flow_m3_s"][:, self.unit_lines[column]]
-            )
-        return efficiency
+        """Each unit's passport efficiency, at its own flow and speed."""
+        return self.duty.passport
 
     @cached_property
     def unit_work_kwh(self) -> Floats:
-        """The work that each unit gave the oil, where its head is logged."""
-        flow, density = (self.lines[name][:, self.unit_lines] for name in ("flow_m3_s", "density_kg_m3"))
-        return np.asarray(lift_kwh(mass_t(flow, density, self.unit_hours), self.units["head_m"]))
+        """The work that each unit gave the oil, where its head is logged and its own flow is known."""
+        return self.duty.work_kwh
 
     def by_line(self, unit_values: Floats | Mask) -> Floats:
         """Adds each line's units up."""

@@ -73,6 +73,7 @@ class UnitSpec:
     nominal_efficiency: float | None = None
     events: tuple[PumpEvent, ...] = ()  # oldest first
     variable_speed: bool = False
+    in_parallel: bool = False  # with the other such units of its line and station
 
 
 class SavingsMethod(StrEnum):

@@ -37,9 +37,12 @@ def lines_short_of_units(grid: LogGrid) -> Mask:
         too_good |= unknown & _less_than_usual(grid, energy_kwh, count)
 
     # Heads that add up show that every unit is there, even if one's kWh was mistyped.
-    head_hours = grid.by_line(np.where(grid.unit_running, grid.units["head_m"] * grid.unit_hours, 0))
-    head_m = ratio(head_hours, grid.lines["hours"])
-    heads_add_up = grid.pump_head_m - head_m < ratio(head_m, count) / 4
+    duty = grid.duty
+    head_m = grid.by_line(np.where(grid.unit_running, grid.units["head_m"] * duty.stage_share, 0))
+    heads_add_up = grid.pump_head_m - head_m < ratio(head_m, grid.by_line(duty.stage_share)) / 4
+    # A parallel unit adds flow and no head, so the heads add up without it.
+    in_parallel = np.array([unit.in_parallel for unit in grid.spec.units], dtype=bool)
+    heads_add_up &= grid.by_line(in_parallel & ~logged) == 0
     return some_absent & may_pump & ((count == 0) | (too_good & ~heads_add_up))
 
 

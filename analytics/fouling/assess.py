@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics._meters.check import check_energy, mark_lines, without_repeats
+from analytics._meters.faults import meter_episodes
+from analytics._meters.repeats import repeated_readings
 from analytics.arrays import Floats, Mask, first_reason
 from analytics.daily import DailyFigures
 from analytics.episodes import Episode
@@ -53,6 +56,8 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     grid, settings = daily.grid, log.spec.settings
     day = day_numbers(grid)
     lines = [line_series(log, daily, grid, column) for column in range(len(log.spec.lines))]
+    repeats = repeated_readings(log, grid)
+    lines = [without_repeats(line, repeats) for line in lines]
     seen = [with_held_viscosity(witnesses(line, settings), line) for line in lines]
     tracks = [track_line(line, each.slip_pct) for line, each in zip(lines, seen, strict=True)]
     estimates = [line_estimate(line, track) for line, track in zip(lines, tracks, strict=True)]
@@ -64,6 +69,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     suspects = [
         with_held_density(found, lines[column], grid, column) for column, found in enumerate(suspects)
     ]
+    mark_lines(lines, suspects, repeats)
 
     counted, reference_m = _counted_lines(grid, lines, daily)
     whole = section_estimate(lines, estimates, counted, settings.leibenzon_m)
@@ -71,6 +77,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     section, watches = name_lacking(daily, section, watches)
     marked = np.any([line.blind for line in lines], axis=0)
     section_suspect = section_suspects(grid, daily.days, suspects, seen, marked, rulings(log, day, None))
+    faults = [*repeats, *check_energy(log, daily, lines, suspects, repeats, section_suspect)]
     shares = conductance_shares(estimates, counted, settings.leibenzon_m)
     exponent = (shares * [flow_exponent(grid, column, line) for column, line in enumerate(lines)]).sum(axis=0)
     capacity, capacity_flag = _capacity(section, exponent, settings)
@@ -80,6 +87,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
         *capacity_episodes(day, capacity["capacity_loss_pct"], capacity_flag, settings),
         *step_episodes(lines, tracks),
         *interval_episodes(lines, settings),
+        *meter_episodes(log, grid, faults),
     ]
     by_line = [each.columns | found.columns() for each, found in zip(watches, suspects, strict=True)]
     rows, columns = grid.line_cells

@@ -25,13 +25,16 @@ def flow_exponent(grid: LogGrid, column: int, line: LineSeries) -> Floats:
     # Where the log does not say which units ran, all of the line's stand for them.
     ran = grid.unit_running[:, units]
     ran = ran | ~ran.any(axis=1, keepdims=True)
-    curves = [grid.spec.units[unit].curve for unit in units]
+    # A curve is read at the unit's own flow, reduced to its rated speed, and its head counts once a stage.
+    own = np.nan_to_num(ratio(3600 * grid.duty.rated_flow_m3_s[:, units], flow_m3_h[:, None]), nan=1.0)
+    weight = np.nan_to_num(grid.duty.speed[:, units], nan=1.0) ** 2
+    weight *= np.nan_to_num(ratio(3600 * grid.duty.flow_m3_s[:, units], flow_m3_h[:, None]), nan=1.0)
     head_m, rise_m = np.zeros((2, len(flow_m3_h)))
-    for curve in filter(None, dict.fromkeys(curves)):
-        count = ran[:, [each == curve for each in curves]].sum(axis=1)
-        here, slower = (curve_head_m(curve, flow_m3_h * share) for share in (1, 1 - FLOW_STEP))
-        head_m += np.where(count > 0, count * here, 0)
-        rise_m += np.where(count > 0, count * (slower - here), 0)
+    for place, unit in enumerate(units):
+        if curve := grid.spec.units[unit].curve:
+            here, slower = (curve_head_m(curve, flow_m3_h * own[:, place] * k) for k in (1, 1 - FLOW_STEP))
+            head_m += np.where(ran[:, place], weight[:, place] * here, 0)
+            rise_m += np.where(ran[:, place], weight[:, place] * (slower - here), 0)
     steepness = np.maximum(ratio(rise_m, head_m) / FLOW_STEP, 0)
     pumped_m = pump_head_m(values["total_head_m"], values["inlet_head_m"], values["outlet_head_m"])
     pumped_share = np.nan_to_num(np.maximum(ratio(pumped_m, values["friction_head_m"]), 0), nan=1.0)

@@ -33,6 +33,27 @@ class SuspectReason(StrEnum):
     EFFICIENCY_ABOVE_100 = "efficiency_above_100"
     SUDDEN_CHANGE = "sudden_change"
     RULED = "ruled_suspect"
+    COPIED = "copied_reading"
+    FROZEN = "frozen_value"
+    SEVERAL_DAYS = "energy_of_several_days"
+    TOO_MUCH_ENERGY = "efficiency_too_low"  # as the daily log asks of a first reading
+    TOO_LITTLE_ENERGY = "efficiency_too_high"
+    SHARED_STEP = "units_shared_step"
+    SHARED_DRIFT = "units_shared_drift"
+    SECTION_SHIFT = "section_meter_shift"
+
+
+_REPEATS = (SuspectReason.COPIED, SuspectReason.FROZEN)
+# The reasons that only `check_meters` gives.
+_METER_FAULTS = (
+    *_REPEATS,
+    SuspectReason.SEVERAL_DAYS,
+    SuspectReason.TOO_MUCH_ENERGY,
+    SuspectReason.TOO_LITTLE_ENERGY,
+    SuspectReason.SHARED_STEP,
+    SuspectReason.SHARED_DRIFT,
+    SuspectReason.SECTION_SHIFT,
+)
 
 
 class SuspectValue(StrEnum):
@@ -44,3 +65,4 @@ class SuspectValue(StrEnum):
     FRICTION_HEAD = "friction_head_m"
     TOTAL_HEAD = "total_head_m"
     ENERGY = "energy_kwh"
+    UNIT_HEAD = "head_m"

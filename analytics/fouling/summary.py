@@ -78,7 +78,9 @@ def _learned(track: Track) -> dict[str, Any]:
 
 def _recent_mean(days: pd.DataFrame, name: str) -> float | None:
     values = days[name].to_numpy(float)
-    recent = values[np.isfinite(values) & ~days["suspect"].to_numpy(bool)][-EFFICIENCY_DAYS:]
+    # A figure from before a long fault of the meters is not today's.
+    latest = np.flatnonzero(np.isfinite(values))[-2 * EFFICIENCY_DAYS :]
+    recent = values[latest[~days["suspect"].to_numpy(bool)[latest]]][-EFFICIENCY_DAYS:]
     return float(recent.mean()) if len(recent) else None
 
 

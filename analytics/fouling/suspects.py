@@ -37,7 +37,7 @@ class Suspects:
     def mask(self) -> Mask:
         return np.asarray(self.reason != "")
 
-    def mark(self, days: Mask | int, value: str, reason: str) -> None:
+    def mark(self, days: Mask | NDArray[np.intp] | int, value: str, reason: str) -> None:
         self.value[days], self.reason[days] = str(value), str(reason)
 
     def mark_by_sign(self, days: Mask, value: str, excess: Floats) -> None:

@@ -6,17 +6,19 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from analytics._duty import DutyReason
 from analytics.arrays import Floats, Mask, Values, first_reason, known, ratio
 from analytics.daily import DailyReason
 from analytics.efficiency import has_passport
 from analytics.episodes import Episode
+from analytics.fouling.codes import _METER_FAULTS
 from analytics.grid import LogGrid, log_grid, marked, spread
 from analytics.inputs import PeriodKind, SectionLog
 from analytics.pumps.breakdown import monthly_breakdown
 from analytics.pumps.gains import Z_90, Gain, value_work
 from analytics.pumps.lineups import Lineup, UnitWear, find_lineups
 from analytics.pumps.trend import WINDOW_DAYS
-from analytics.pumps.wear import PumpReason, UnitDays, Wear, as_date, follow_wear, wear_episodes
+from analytics.pumps.wear import CARRIED_DAYS, PumpReason, UnitDays, Wear, as_date, follow_wear, wear_episodes
 from analytics.savings.formulas import DAYS_IN_YEAR
 
 # No unit runs at less or more of its passport efficiency; a head in MPa or a wrong passport does that.
@@ -63,7 +65,9 @@ def assess_pumps(
     impossible = (efficiency <= 0) | (efficiency > 1)
     figures = {name: np.full(efficiency.shape, np.nan, order="F") for name in DAY_FIGURES}
     figures |= {"hours": grid.unit_hours, "efficiency": np.where(impossible, np.nan, efficiency)}
-    figures["passport_efficiency"] = grid.passport
+    figures["passport_efficiency"] = np.where(grid.duty.switched, np.nan, grid.passport)
+    # An earlier estimate may have rested on the same mistake, so none is carried over these days.
+    misfit = np.any(list(grid.duty.belied.values()), axis=0)
     doubtful = impossible | _implausible(efficiency, grid.passport) | ~trusted[:, grid.unit_lines]
 
     histories, gains, episodes = [], [], []
@@ -71,6 +75,7 @@ def assess_pumps(
         ran = grid.unit_running[:, column]
         unit_days = _unit_days(grid, column, figures["efficiency"], ~doubtful)
         wear = follow_wear(unit_days)
+        wear.loss_pct[misfit[ran, column]] = np.nan
         unit_gains, figures["saved_kwh"][ran, column] = value_work(unit_days, wear)
         figures["loss_pct"][ran, column] = wear.loss_pct
         doubtful[ran, column] |= wear.outlier
@@ -80,6 +85,10 @@ def assess_pumps(
             episodes += wear_episodes(unit_days, wear, threshold_pct, as_date(grid.dates[-1]))
 
     reasons = _reasons(grid, figures, trusted, impossible, doubtful)
+    if "suspect_reason" in days:
+        faulty = days["suspect_reason"].isin(_METER_FAULTS).to_numpy()[:, None]
+        reasons[faulty & np.isfinite(figures["efficiency"])] = str(PumpReason.METER_FAULT)
+    gains = [_with_cause(grid, gain, reasons) for gain in gains]
     sound = trusted & (grid.by_line(doubtful & grid.unit_running) == 0)
     energy_kwh, turnover = (_by_line(grid, line_days[name]) for name in ("energy_kwh", "turnover_kt_km"))
     metered = (days["units_complete"] | days["stopped"]).to_numpy()
@@ -87,6 +96,8 @@ def assess_pumps(
         _state(*history, reasons[grid.unit_running[:, column], column], grid.dates, metered)
         for column, history in enumerate(histories)
     ]
+    if np.isnan(grid.units["energy_kwh"]).all():
+        states = [replace(state, reason=DailyReason.NO_UNIT_ENERGY) for state in states]
     wear_seen = UnitWear(figures["loss_pct"], np.array([state.loss_pct for state in states], dtype=float))
     rows, columns = np.nonzero(grid.unit_running)
     codes = pd.Index([unit.code for unit in log.spec.units], dtype=str)
@@ -115,7 +126,7 @@ def _unit_days(grid: LogGrid, column: int, efficiency: Floats, trusted: Mask) ->
         unit=grid.spec.units[column],
         dates=grid.dates[ran],
         hours=grid.unit_hours[ran, column],
-        flow_m3_s=grid.lines["flow_m3_s"][ran, grid.unit_lines[column]],
+        flow_m3_s=grid.duty.rated_flow_m3_s[ran, column],
         energy_kwh=grid.units["energy_kwh"][ran, column],
         efficiency=efficiency[ran, column],
         passport=grid.passport[ran, column],
@@ -128,17 +139,43 @@ def _reasons(
 ) -> Values:
     """Why a day's efficiency, passport efficiency or loss is unknown, or why the day does not count."""
     no_passport = np.array([not has_passport(unit) for unit in grid.spec.units], dtype=bool)
+    has_reading = np.zeros(grid.running.shape, dtype=bool)
+    has_reading[grid.line_cells] = True
+    no_flow, sound = np.isnan(grid.lines["hours"])[:, grid.unit_lines], trusted[:, grid.unit_lines]
+    lacking = dict(grid.duty.lacking)
+    switched = lacking.pop(DutyReason.PART_OF_DAY)
     return first_reason(
-        (np.isnan(grid.lines["hours"][:, grid.unit_lines]), DailyReason.LINE_NOT_LOGGED),
-        (np.isnan(grid.passport) & ~no_passport & trusted[:, grid.unit_lines], DailyReason.OUTSIDE_CURVE),
+        (no_flow & has_reading[:, grid.unit_lines], DailyReason.NO_FLOW),
+        (no_flow, DailyReason.LINE_NOT_LOGGED),
+        *(
+            (cells & (sound | grid.duty.belied.get(reason, True)), reason)
+            for reason, cells in lacking.items()
+        ),
+        (np.isnan(grid.passport) & ~no_passport & sound & ~switched, DailyReason.OUTSIDE_CURVE),
         (np.isnan(grid.units["head_m"]), PumpReason.NO_UNIT_HEAD),
+        (switched, DutyReason.PART_OF_DAY),
         (impossible, DailyReason.IMPOSSIBLE_EFFICIENCY),
-        (np.isnan(figures["efficiency"]), DailyReason.NO_DENSITY),
+        (grid.samples["density_kg_m3"].too_old[:, grid.unit_lines], DailyReason.DENSITY_TOO_OLD),
+        (np.isnan(grid.lines["density_kg_m3"])[:, grid.unit_lines], DailyReason.NO_DENSITY),
         (np.isnan(grid.passport) & no_passport, DailyReason.NO_PASSPORT),
         (_implausible(figures["efficiency"], grid.passport), PumpReason.IMPLAUSIBLE_LOSS),
         (doubtful, PumpReason.DOUBTFUL_DAY),
         (np.isnan(figures["loss_pct"]), PumpReason.TOO_FEW_DAYS),
     )
+
+
+def _with_cause(grid: LogGrid, gain: Gain, reasons: Values) -> Gain:
+    """Where work has too few days beside it because an input is lacking on them, that is its reason."""
+    if gain.reason not in (PumpReason.NO_DAYS_BEFORE, PumpReason.NO_DAYS_AFTER):
+        return gain
+    column = [unit.code for unit in grid.spec.units].index(gain.unit)
+    ran, after = grid.unit_running[:, column], grid.dates >= np.datetime64(gain.date)
+    if gain.reason == PumpReason.NO_DAYS_BEFORE:
+        beside = reasons[ran & ~after, column][-CARRIED_DAYS:]
+    else:
+        beside = reasons[ran & after, column][:CARRIED_DAYS]
+    commonest = max(beside.tolist(), key=beside.tolist().count, default="")
+    return gain if commonest in ("", PumpReason.TOO_FEW_DAYS) else replace(gain, reason=commonest)
 
 
 def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values, metered: Mask) -> UnitState:
@@ -148,6 +185,7 @@ def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values, me
     year_ago = logged_dates[-1] - np.timedelta64(DAYS_IN_YEAR, "D")
     recent = days.dates > year_ago
     told = metered & (logged_dates > year_ago)
+    told[np.searchsorted(logged_dates, days.dates[np.isnan(wear.energy_kwh)])] = False
     used_kwh = np.nansum(wear.energy_kwh[recent][told[np.searchsorted(logged_dates, days.dates[recent])]])
     annual_kwh = float(used_kwh * DAYS_IN_YEAR / told.sum()) if told.any() else None
     worked = [
@@ -174,6 +212,7 @@ def _state(days: UnitDays, wear: Wear, reasons: Values, logged_dates: Values, me
         if len(trend.loss_pct) >= WINDOW_DAYS
         else None,
         annual_waste_kwh=None if annual_kwh is None else annual_kwh * max(loss_pct, 0) / 100,
+        reason=DailyReason.UNITS_INCOMPLETE if annual_kwh is None else "",
     )
 
 

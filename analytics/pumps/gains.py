@@ -52,11 +52,12 @@ def value_work(days: UnitDays, wear: Wear) -> tuple[list[Gain], Floats]:
     gains = []
     for number, (day, event) in enumerate(restarts):
         earlier, first, stop = bounds[number : number + 3]
-        before, after = _run_within(wear, earlier, first), _run_within(wear, first, stop)
+        before = next(reversed(_runs_within(wear, earlier, first)), None)
+        after = next(iter(_runs_within(wear, first, stop)), None)
         gain = Gain(days.unit.code, day, event)
         if before is None or first - before.days[-1] > CARRIED_DAYS:
             gains.append(replace(gain, reason=PumpReason.NO_DAYS_BEFORE))
-        elif after is None:
+        elif after is None or after.days[0] - first > CARRIED_DAYS:
             gains.append(replace(gain, reason=PumpReason.NO_DAYS_AFTER))
         else:
             gain = _measured(gain, before, after, still_running=number == len(restarts) - 1)
@@ -65,10 +66,8 @@ def value_work(days: UnitDays, wear: Wear) -> tuple[list[Gain], Floats]:
     return gains, saved_kwh
 
 
-def _run_within(wear: Wear, first: int, stop: int) -> Run | None:
-    return next(
-        (run for run in wear.runs if first <= run.days[0] < stop and len(run.days) >= SETTLED_DAYS), None
-    )
+def _runs_within(wear: Wear, first: int, stop: int) -> list[Run]:
+    return [run for run in wear.runs if first <= run.days[0] < stop and len(run.days) >= SETTLED_DAYS]
 
 
 def _measured(gain: Gain, before: Run, after: Run, *, still_running: bool) -> Gain:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from analytics._duty import SWITCHED_HOURS
 from analytics.arrays import Floats, Mask, Values, known
 from analytics.grid import LogGrid
 from analytics.pumps.wear import as_date
@@ -15,19 +16,21 @@ from analytics.pumps.wear import as_date
 FEWEST_FIT_DAYS = 5
 # Flows that differ by less than a meter errs say nothing of the slope.
 LEAST_FLOW_SPREAD = 0.003
-# A unit that ran less than its line did was switched during the day, which then mixes two line-ups.
-SWITCHED_HOURS = 0.5
 FLOW_TOLERANCE = 0.01
 
 
 class LineupReason(StrEnum):
     TOO_FEW_DAYS = "lineup_too_few_days"
     ONE_FLOW = "lineup_one_flow"
+    NO_WHOLE_DAY = "lineup_no_whole_day"
 
 
 @dataclass(frozen=True)
 class Lineup:
-    """N = a + b·Q, with N in kW and Q in m³/min, between the least and greatest flows."""
+    """N = a + b·Q, with N in kW and Q in m³/min, between the least and greatest flows.
+
+    Where the units vary their speed, N is a power of Q, and that line is its tangent at the mean flow.
+    """
 
     line: str
     units: tuple[str, ...]
@@ -45,6 +48,7 @@ class Lineup:
     scatter_kw: float | None = None
     wear_since_pct: float | None = None  # how much more power it would need today, by its units' wear
     reason: str = ""
+    variable_speed: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ def find_lineups(
             flow_m3_h, kwh = grid.lines["flow_m3_s"][days, column] * 3600, energy_kwh[days, column]
             power_kw = kwh / hours[days]
             steady_kw, wear_since_pct = _at_steady_wear(grid, days, units, power_kw, wear)
+            by_speed = bool(grid.duty.varies[np.ix_(days, units)].any())
             lineups.append(
                 Lineup(
                     line=line.code,
@@ -95,7 +100,8 @@ def find_lineups(
                     power_kw=float(power_kw.mean()),
                     kwh_per_kt_km=float(kwh.sum() / turnover_kt_km[days, column].sum()),
                     wear_since_pct=wear_since_pct,
-                    **_fit(flow_m3_h, steady_kw),
+                    variable_speed=by_speed,
+                    **_fit(flow_m3_h, steady_kw, by_speed),
                 )
             )
     return lineups
@@ -119,12 +125,14 @@ def _at_steady_wear(
     return as_new_kw * power_kw.mean() / as_new_kw.mean(), known(100 * (today_kwh / kwh.sum() - 1))
 
 
-def _fit(flow_m3_h: Floats, power_kw: Floats) -> dict[str, Any]:
+def _fit(flow_m3_h: Floats, power_kw: Floats, by_speed: bool) -> dict[str, Any]:
     mean_m3_h = float(flow_m3_h.mean())
     if len(flow_m3_h) < FEWEST_FIT_DAYS:
         return {"reason": LineupReason.TOO_FEW_DAYS}
     if flow_m3_h.std() < LEAST_FLOW_SPREAD * mean_m3_h:
         return {"reason": LineupReason.ONE_FLOW}
+    if by_speed:
+        return _fit_power_law(flow_m3_h / mean_m3_h, power_kw, mean_m3_h / 60)
     offset_m3_min = (flow_m3_h - mean_m3_h) / 60
     spread = float(offset_m3_min @ offset_m3_min)
     slope = float(offset_m3_min @ power_kw) / spread
@@ -137,10 +145,29 @@ def _fit(flow_m3_h: Floats, power_kw: Floats) -> dict[str, Any]:
     }
 
 
+def _fit_power_law(flow_share: Floats, power_kw: Floats, mean_m3_min: float) -> dict[str, Any]:
+    """N = N₀·(Q/Q̄)ᵏ. Speed follows the line's own curve, so k is nearer 3 than 1."""
+    x, y = np.log(flow_share), np.log(power_kw)
+    spread = float((x - x.mean()) @ (x - x.mean()))
+    exponent = float((x - x.mean()) @ y) / spread
+    at_mean_kw = float(np.exp((y - exponent * x).mean()))
+    scatter_kw = at_mean_kw * float((y - exponent * x).std(ddof=2))
+    return {
+        "a_kw": at_mean_kw * (1 - exponent),
+        "b_kw_per_m3_min": exponent * at_mean_kw / mean_m3_min,
+        "b_error_kw_per_m3_min": scatter_kw / spread**0.5 / mean_m3_min,
+        "scatter_kw": scatter_kw,
+    }
+
+
 def power_at_kw(lineup: Any, flow_m3_h: float) -> float:
     """By the fitted line, or at the mean kWh per cubic metre where there is none."""
     if lineup.b_kw_per_m3_min is None:
         return float(lineup.power_kw * flow_m3_h / lineup.flow_mean_m3_h)
+    if getattr(lineup, "variable_speed", False):
+        rise_kw = lineup.b_kw_per_m3_min * lineup.flow_mean_m3_h / 60
+        at_mean_kw = lineup.a_kw + rise_kw
+        return float(at_mean_kw * (flow_m3_h / lineup.flow_mean_m3_h) ** (rise_kw / at_mean_kw))
     return float(lineup.a_kw + lineup.b_kw_per_m3_min * flow_m3_h / 60)
 
 

@@ -15,6 +15,7 @@ from analytics.pumps.trend import STEP_AFTER_DAYS, Trend, daily_scatter_pct, fin
 
 # An estimate is carried over this many running days that tell nothing new.
 CARRIED_DAYS = 30
+_UNSEEN_DAYS = 2 * CARRIED_DAYS
 SETTLED_DAYS = 10
 ALERT_CLEARS_BELOW_PCT = 1.0
 
@@ -29,6 +30,7 @@ class PumpReason(StrEnum):
     NO_DAYS_AFTER = "pump_no_days_after"
     NOT_LOGGED_WORK = "pump_work_not_logged"
     NO_COMMON_FLOW = "pump_no_common_flow"
+    METER_FAULT = "pump_meter_fault"
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class UnitDays:
     unit: UnitSpec
     dates: NDArray[np.datetime64]
     hours: Floats
-    flow_m3_s: Floats
+    flow_m3_s: Floats  # its own, reduced to the rated speed
     energy_kwh: Floats
     efficiency: Floats
     passport: Floats
@@ -66,7 +68,7 @@ class Wear:
     loss_pct: Floats
     settled: Mask  # enough days stand behind the estimate to raise an alert
     outlier: Mask
-    energy_kwh: Floats  # with doubtful days at the power of the sound day before
+    energy_kwh: Floats  # with doubtful days at the power of the sound day before, if that was lately
 
 
 def as_date(day: Values) -> date:
@@ -83,7 +85,10 @@ def follow_wear(days: UnitDays) -> Wear:
     loss_pct, runs = np.full(count, np.nan), []
     settled, outlier = np.zeros((2, count), dtype=bool)
 
-    for first, stop in pairwise([0, *(days.position(event.date) for event in days.unit.events), count]):
+    # What happened over a long stretch without a sound day is unknown, and is no step.
+    resumed = sound[1:][np.diff(sound) > _UNSEEN_DAYS].tolist()
+    worked = (days.position(event.date) for event in days.unit.events)
+    for first, stop in pairwise(sorted([0, *worked, *resumed, count])):
         stretch = sound[(sound >= first) & (sound < stop)]
         if not stretch.size:
             continue
@@ -102,7 +107,8 @@ def follow_wear(days: UnitDays) -> Wear:
 
     believed = days.trusted & ~outlier
     before = last_index(believed & (days.hours > 0))
-    usual_kwh = np.where(before >= 0, (days.energy_kwh / days.hours)[before] * days.hours, np.nan)
+    fresh = (before >= 0) & (np.arange(count) - before <= CARRIED_DAYS)
+    usual_kwh = np.where(fresh, (days.energy_kwh / days.hours)[before] * days.hours, np.nan)
     return Wear(runs, loss_pct, settled, outlier, np.where(believed, days.energy_kwh, usual_kwh))
 
 

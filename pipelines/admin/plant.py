@@ -120,7 +120,7 @@ class PumpTypeAdmin(InputAdmin):
 @admin.register(PumpUnit)
 class PumpUnitAdmin(PartAdmin):
     list_display = ["__str__", "line", "station", "pump_type", "motor_efficiency", "nominal_efficiency"]
-    list_filter = ["section", "pump_type"]
+    list_filter = ["section", "pump_type", "variable_speed", "in_parallel"]
 
 
 @admin.register(Rate)

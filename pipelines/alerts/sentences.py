@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from analytics.episodes import AlertKind
 from pipelines.alerts import _reference_words
+from pipelines.alerts._meter_sentences import meter_sentences
 from pipelines.formats import format_day, format_number
 
 Facts = Mapping[str, Any]
@@ -84,6 +85,7 @@ def _wear(facts: Facts) -> Iterator[str]:
 SENTENCES: dict[str, Callable[[Facts], Iterator[str]]] = {
     AlertKind.CLEANING_DUE: _drop,
     AlertKind.CLEANING_SOON: _soon,
+    AlertKind.CHECK_METERS: meter_sentences,
     AlertKind.CAPACITY_LOSS: _capacity,
     AlertKind.STEP_CHANGE: _step,
     AlertKind.INTERVAL_EXCEEDED: _interval,

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from analytics.episodes import AlertKind, Episode
+from analytics.fouling.codes import _REPEATS
 from pipelines._plain import jsonable
 from pipelines.alerts.announce import announce, announce_withdrawal
 from pipelines.models.alerts import Alert, AlertEvent, AlertState
@@ -56,6 +57,9 @@ def _with_doubts(episodes: Sequence[Episode]) -> list[Episode]:
 def same_subject(alert: Alert, episode: Episode) -> bool:
     if alert.kind != episode.kind or (alert.unit.code if alert.unit else None) != episode.unit:
         return False
+    if episode.kind == AlertKind.CHECK_METERS:
+        # Copied days are one matter, and the electricity is another.
+        return (alert.facts.get("cause") in _REPEATS) == (episode.facts.get("cause") in _REPEATS)
     # Each line has steps of its own; wax is one matter for the whole section.
     by_line = episode.kind == AlertKind.STEP_CHANGE and alert.lines and episode.lines
     return not by_line or not set(alert.lines).isdisjoint(episode.lines)

@@ -56,6 +56,8 @@ def store_unit(line: Line, spec: inputs.UnitSpec, changes: Changes) -> None:
         pump_type=pump_type_of(spec.curve, changes),
         motor_efficiency=spec.motor_efficiency,
         nominal_efficiency=spec.nominal_efficiency,
+        variable_speed=spec.variable_speed,
+        in_parallel=spec.in_parallel,
     )
     save_record(unit, changes=changes)
     for event in spec.events:

@@ -22,6 +22,7 @@ ALERT_KINDS = {
     AlertKind.LOG_SILENT.value: _("The log is silent"),
     AlertKind.PUMP_WEAR.value: _("Pump unit is worn"),
     AlertKind.CHECK_REFERENCE.value: _("Check the reference diameter"),
+    AlertKind.CHECK_METERS.value: _("Check the meters"),
 }
 
 

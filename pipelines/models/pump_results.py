@@ -123,6 +123,8 @@ class Lineup(models.Model):
     scatter_kw = figure(_("scatter, kW"))
     wear_since_pct = figure(_("change in power by wear since, %"))
     reason = reason_code(_("why a figure is missing"))
+    # Then N is a power of Q, and a + b·Q is its tangent at the mean flow.
+    variable_speed = models.BooleanField(_("variable speed"), default=False)
 
     class Meta:
         verbose_name = _("line-up")

@@ -90,6 +90,9 @@ class PumpUnit(Input):
         _("nominal efficiency"), _("A fraction, for pump and motor together, where there is no curve.")
     )
     variable_speed = models.BooleanField(_("variable speed"), default=False)
+    in_parallel = models.BooleanField(
+        _("in parallel"), default=False, help_text=_("With the other such units of its line and station.")
+    )
 
     class Meta:
         verbose_name = _("pump unit")

@@ -39,6 +39,7 @@ def unit_spec(unit: PumpUnit, events: list[PumpEvent]) -> inputs.UnitSpec:
         nominal_efficiency=unit.nominal_efficiency,
         events=tuple(event_spec(event) for event in events if event.unit_id == unit.pk),
         variable_speed=unit.variable_speed,
+        in_parallel=unit.in_parallel,
     )
 
 

@@ -10,28 +10,28 @@ from django.utils.translation import gettext as _
 
 from analytics.arrays import Floats, Values
 from analytics.efficiency import curve_efficiency, curve_head_m
+from analytics.grid import log_grid
 from analytics.inputs import PumpCurve
 from analytics.pumps.wear import PumpReason
 from pipelines.frames import read_numbers
 from pipelines.models.pump_results import PumpDay, PumpGain
 from pipelines.models.pumps import PumpUnit
-from pipelines.models.readings import EnergyReading, LineReading
-from pipelines.recompute.load import curve_spec
+from pipelines.recompute.load import curve_spec, load_log
 from pipelines.web.charts import Chart, Curve, Layer, Points, Spans, Threshold
 
 OPERATING_DAYS = 365
+_LEFT_OUT = (PumpReason.DOUBTFUL_DAY, PumpReason.IMPLAUSIBLE_LOSS, PumpReason.METER_FAULT)
 
 
 def unit_charts(unit: PumpUnit, gains: Sequence[PumpGain]) -> tuple[list[Chart], list[Chart]]:
     """Those against time, and those against flow."""
     rows = PumpDay.objects.filter(section=unit.section, unit=unit).order_by("date")
-    rows = rows.annotate(doubtful=Q(reason__in=[PumpReason.DOUBTFUL_DAY, PumpReason.IMPLAUSIBLE_LOSS]))
+    rows = rows.annotate(doubtful=Q(reason__in=_LEFT_OUT))
     days = read_numbers(rows, ["efficiency", "passport_efficiency", "loss_pct", "doubtful"])
     days["daily_loss_pct"] = 100 * (1 - days["efficiency"] / days["passport_efficiency"])
     days["doubtful"] = days["doubtful"] > 0
-    history = (
-        [loss_chart(unit, days, gains), efficiency_chart(days)] if days["efficiency"].notna().any() else []
-    )
+    history = [loss_chart(unit, days, gains)] if days["daily_loss_pct"].notna().any() else []
+    history += [efficiency_chart(days)] if days["efficiency"].notna().any() else []
     return history, passport_charts(unit, days, gains)
 
 
@@ -88,8 +88,9 @@ def passport_charts(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain
     last = days["date"].iloc[-1].date() if len(days) else date.max
     fitted = [(gain.date, gain.event.pump_type) for gain in gains if gain.event and gain.event.pump_type]
     since, pump_type = [(date.min, unit.pump_type), *(each for each in fitted if each[0] <= last)][-1]
-    points = operating_points(unit, days, max(since, last - timedelta(OPERATING_DAYS - 1)))
+    points = operating_points(unit, days, max(since, last - timedelta(OPERATING_DAYS - 1)), last)
     curve, motor_pct, flows = curve_spec(pump_type), 100 * unit.motor_efficiency, points["flow_m3_h"]
+    x_label = _("flow at the rated speed, m³/h") if points["varies"].any() else _("flow, m³/h")
     efficiency = Chart(
         _("Efficiency curve of %(type)s") % {"type": pump_type.code},
         [],
@@ -99,7 +100,7 @@ def passport_charts(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain
         summary=_("Pump and motor together, with the last year's days. A worn unit lies below the curve."),
         unit="%",
         decimals=1,
-        x_label=_("flow, m³/h"),
+        x_label=x_label,
     )
     head = Chart(
         _("Head curve of %(type)s") % {"type": pump_type.code},
@@ -107,18 +108,24 @@ def passport_charts(unit: PumpUnit, days: pd.DataFrame, gains: Sequence[PumpGain
         curve_layers(curve, lambda flow: curve_head_m(curve, flow), flows, points["head_m"]),
         summary=_("The passport head, with the last year's days. Nothing is read beyond the curve's ends."),
         unit=_("m"),
-        x_label=_("flow, m³/h"),
+        x_label=x_label,
     )
     return [efficiency, head]
 
 
-def operating_points(unit: PumpUnit, days: pd.DataFrame, first: date) -> pd.DataFrame:
-    heads = read_numbers(
-        EnergyReading.objects.filter(section=unit.section, unit=unit, date__gte=first), ["head_m"]
+def operating_points(unit: PumpUnit, days: pd.DataFrame, first: date, last: date = date.max) -> pd.DataFrame:
+    """Each sound day's own flow and head, reduced to the rated speed as q/n and H/n²."""
+    grid = log_grid(load_log(unit.section, (first, last)))
+    column, duty = [each.code for each in grid.spec.units].index(unit.code), grid.duty
+    own = pd.DataFrame(
+        {
+            "date": grid.dates,
+            "flow_m3_h": 3600 * np.where(duty.switched, np.nan, duty.rated_flow_m3_s)[:, column],
+            "head_m": (grid.units["head_m"] / duty.speed**2)[:, column],
+            "varies": duty.varies[:, column],
+        }
     )
-    flows = read_numbers(LineReading.objects.filter(line=unit.line, date__gte=first), ["flow_m3_s"])
-    points = days[~days["doubtful"]].merge(heads, on="date").merge(flows, on="date")
-    return points.assign(flow_m3_h=points["flow_m3_s"] * 3600).sort_values("flow_m3_h")
+    return days[~days["doubtful"]].merge(own, on="date").sort_values("flow_m3_h")
 
 
 def curve_layers(

@@ -127,7 +127,9 @@ def section_breakdown(request: HttpRequest, code: str) -> HttpResponse:
             latest = (
                 SectionDay.objects.filter(section=section, date__range=(first, last)).order_by("date").last()
             )
-            context["reason"] = latest and (latest.efficiency_reason or latest.diameter_reason)
+            context["reason"] = latest and (
+                latest.efficiency_reason or latest.diameter_reason or latest.suspect_reason
+            )
     return render(request, "pipelines/audit/breakdown.html", context)
 
 

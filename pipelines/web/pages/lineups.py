@@ -1,7 +1,9 @@
 """A line's line-ups, and the cheapest of them for a planned flow."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 from django.contrib.auth.decorators import permission_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -9,8 +11,11 @@ from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from analytics.pumps.lineups import cheapest_lineups, power_at_kw
+from analytics.daily import DailyReason
+from analytics.pumps.lineups import LineupReason, cheapest_lineups, power_at_kw
 from pipelines.audit.quantities import FLOW
+from pipelines.models.days import SectionDay
+from pipelines.models.plant import Section
 from pipelines.models.pump_results import Lineup
 from pipelines.web.audit.forms import quantities_form
 from pipelines.web.charts import Chart, Curve, Points, Tone
@@ -22,7 +27,12 @@ TONES: tuple[Tone, ...] = ("blue", "amber", "green", "purple", "teal", "red", "g
 
 def power_chart(lineups: Sequence[Lineup]) -> Chart:
     most_used = sorted(lineups, key=lambda lineup: -lineup.days)[: len(TONES)]
-    ends = [sorted({lineup.flow_min_m3_h, lineup.flow_max_m3_h}) for lineup in most_used]
+    ends = [
+        np.unique(
+            np.linspace(each.flow_min_m3_h, each.flow_max_m3_h, 20 if each.variable_speed else 2)
+        ).tolist()
+        for each in most_used
+    ]
     return Chart(
         _("Power against flow"),
         [],
@@ -50,14 +60,27 @@ def specific_chart(lineups: Sequence[Lineup]) -> Chart:
     )
 
 
+def _why_none(section: Section) -> str:
+    """What the last day of pumping lacked for a line-up."""
+    day = SectionDay.objects.filter(section=section, hours__gt=0).order_by("date").last()
+    if day is None:
+        return ""
+    if day.nominal_efficiency_reason in (DailyReason.NO_UNIT_ENERGY, DailyReason.UNITS_INCOMPLETE):
+        return day.nominal_efficiency_reason
+    if day.suspect or day.turnover_kt_km is None:
+        return day.suspect_reason or day.efficiency_reason
+    return LineupReason.NO_WHOLE_DAY
+
+
 @require_safe
 @permission_required(VIEW, raise_exception=True)
 def section_lineups(request: HttpRequest, code: str) -> HttpResponse:
     section = section_or_404(code)
     found = list(Lineup.objects.filter(section=section).select_related("line"))
     lines = sorted({lineup.line.code for lineup in found})
-    context = {"section": section, "lines": lines}
+    context: dict[str, Any] = {"section": section, "lines": lines}
     if not lines:
+        context["reason"] = _why_none(section)
         return render(request, "pipelines/audit/lineups.html", context)
     if (line := request.GET.get("line", lines[0])) not in lines:
         raise Http404
@@ -67,6 +90,7 @@ def section_lineups(request: HttpRequest, code: str) -> HttpResponse:
     context |= {
         "line": line,
         "lineups": lineups,
+        "by_speed": any(lineup.variable_speed for lineup in lineups),
         "form": form,
         "offers": cheapest_lineups(lineups, form.cleaned_data[FLOW.name]) if form.is_valid() else None,
         "charts": [power_chart(lineups), specific_chart(lineups)],

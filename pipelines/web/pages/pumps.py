@@ -14,6 +14,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
+from analytics.daily import DailyReason
+from analytics.pumps.wear import PumpReason
 from pipelines.audit.pumps import priced, ranked_states
 from pipelines.audit.quantities import COST
 from pipelines.models.history import Channel
@@ -32,6 +34,12 @@ from pipelines.writes.records import save_record
 
 UNITS_PER_PAGE = 50
 CHARTED_UNITS = 10
+_UNEQUIPPED = (
+    PumpReason.NO_UNIT_HEAD,
+    PumpReason.NOT_RUN,
+    DailyReason.NO_UNIT_ENERGY,
+    DailyReason.NO_PASSPORT,
+)
 
 
 class WorkForm(forms.ModelForm):
@@ -52,7 +60,9 @@ class WorkForm(forms.ModelForm):
 def totals(states: list[PumpState]) -> dict[str, Any]:
     measured = [state for state in states if state.annual_waste_kwh is not None]
     costs = [state.annual_waste_cost for state in measured if state.annual_waste_cost is not None]
+    reasons = {state.reason for state in states}
     return {
+        "unequipped": not reasons.isdisjoint(_UNEQUIPPED),
         "units": len(states),
         "measured": len(measured),
         "worn": sum(state.worn for state in states),

@@ -48,7 +48,9 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
         "alerts": alerts,
         "chart": sawtooth(section, line, days, figures, suspects),
         "performance": [] if line or days.empty else performance_charts(days),
-        "last_pumped": pumped.values("efficiency_reason", "nominal_efficiency_reason").last(),
+        "last_pumped": pumped.values(
+            "efficiency_reason", "nominal_efficiency_reason", "suspect_reason"
+        ).last(),
         "waiting": accounting.costs_of_waiting([section])[section.code],
         "currency": Enterprise.current().currency,
         "suspects": in_site_units(section, suspects[:RECENT_ROWS]),

@@ -93,7 +93,7 @@ def test_only_an_engineer_logs_work_and_only_once_it_is_done(sign_in, druzhba):
     assert "already logged" in client.post(address, work).text
     assert list(PumpEvent.objects.values_list("unit__code", "cost")) == [("24ND-2", 1500.5)]
     recompute()
-    assert PumpGain.objects.get().reason == "pump_no_days_before"
+    assert PumpGain.objects.get().reason == "pump_no_head"
 
 
 def test_a_units_code_stays_text(sign_in, druzhba):

@@ -1,0 +1,66 @@
+"""The check as the fouling stage runs it: repeats before the diameter is tracked, electricity after."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analytics._meters.bounds import impossible_energy
+from analytics._meters.faults import Fault, days_of
+from analytics._meters.panels import panels
+from analytics._meters.shifts import shared_shifts
+from analytics.daily import DailyFigures
+from analytics.fouling.codes import SuspectReason, SuspectValue
+from analytics.fouling.series import NEVER, LineSeries, day_numbers, rulings
+from analytics.fouling.suspects import Suspects
+from analytics.inputs import SectionLog
+
+# A slip in one of these leaves a day's electricity in the totals, so a fault must not hide behind one.
+BORE_ONLY = (SuspectValue.VISCOSITY, SuspectValue.FRICTION_HEAD)
+NOT_OF_BORE = (SuspectValue.TOTAL_HEAD, SuspectValue.ENERGY, SuspectValue.UNIT_HEAD)
+
+
+def without_repeats(line: LineSeries, repeats: Sequence[Fault]) -> LineSeries:
+    """A copied flow or friction says nothing of the bore."""
+    own = (fault for fault in repeats if fault.line == line.code and fault.value not in NOT_OF_BORE)
+    return replace(line, narrowing_pct=np.where(days_of(own, len(line.day)), np.nan, line.narrowing_pct))
+
+
+def mark_lines(lines: Sequence[LineSeries], suspects: Sequence[Suspects], repeats: Sequence[Fault]) -> None:
+    for line, found in zip(lines, suspects, strict=True):
+        for fault in reversed(repeats):
+            if fault.line == line.code:
+                found.mark(fault.days, fault.value, fault.cause)
+
+
+def check_energy(
+    log: SectionLog,
+    daily: DailyFigures,
+    lines: Sequence[LineSeries],
+    suspects: Sequence[Suspects],
+    repeats: Sequence[Fault],
+    section: Suspects,
+) -> list[Fault]:
+    """Finds the faults of the electricity, and marks them and the repeats among the section's suspects."""
+    grid, count = daily.grid, len(daily.days)
+    ruled_suspect, ruled_sound = rulings(log, day_numbers(grid), None)
+    slips = np.any([each.mask for each in suspects], axis=0) | ruled_suspect | days_of(repeats, count)
+    faults = impossible_energy(grid, daily.days, slips, ruled_sound)
+    cleaning = np.column_stack(
+        [line.cleaning | (np.diff(line.cleaned_on, prepend=NEVER) > 0) for line in lines]
+    )
+    for panel in panels(grid, daily.days, ~slips & ~days_of(faults, count), cleaning):
+        faults += shared_shifts(panel, ruled_sound)
+
+    for fault in reversed(faults):
+        value, reason = section.value[fault.days], section.reason[fault.days]
+        told = (reason != "") & ~np.isin(value, BORE_ONLY)
+        if fault.raised is not None:
+            # Until a fault is confirmed, a slip is the likelier cause.
+            told &= (fault.days < fault.raised) | (reason == SuspectReason.EFFICIENCY_ABOVE_100)
+        section.mark(fault.days[~told], fault.value, fault.cause)
+    for fault in reversed(repeats):
+        harmless = fault.value in (SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
+        days = fault.days[~days_of(faults, count)[fault.days]] if harmless else fault.days
+        section.mark(days, fault.value, fault.cause)
+    return faults
