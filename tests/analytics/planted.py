@@ -34,8 +34,9 @@ def with_lines(log, **changes):
 
 
 def with_friction(log, friction_head_m):
-    """The other losses stay as they were."""
+    """The other losses stay as they were. The electricity was that of the old friction, so it goes."""
     total_m = log.lines["total_head_m"] + friction_head_m - log.lines["friction_head_m"]
+    log = replace(log, energy=log.energy[:0])
     return with_lines(log, friction_head_m=friction_head_m, total_head_m=total_m)
 
 
