@@ -19,6 +19,8 @@ Z_90 = 1.645
 # Half the 90 % interval of the price of a metre of head. A plant buys extra head with another line-up, whose
 # metre costs somewhat more or less than the day's mean.
 PRICE_ERROR, GUESSED_PRICE_ERROR = 0.1, 0.2
+# Each cycle has a price error of its own too, which is largest just beyond what a throttled line-up can do.
+OWN_PRICE_ERROR, THROTTLED_PRICE_ERROR = 0.08, 0.25
 LEAST_LOGGED_SHARE = 0.5
 # Regulators that were never seen open leave the saving between two bounds. Further apart, it is not given.
 WIDEST_BOUNDS_SHARE = 0.25
@@ -152,7 +154,7 @@ def balance_line(
 
     ceiling_kwh, daily_kwh, most_kwh = kwh(0.0), kwh(load.most_throttled_m), kwh(load.throttled_m).sum()
     reason = _why_no_balance(load, most_kwh - daily_kwh.sum(), ceiling_kwh.sum())
-    throttled_m = 0.0 if reason else load.most_throttled_m
+    throttled_m = np.zeros(len(gain_m)) if reason else load.most_throttled_m
     total_kwh = float(kwh(throttled_m).sum())
 
     def half_width_kwh(error_pct: float) -> float:
@@ -160,10 +162,12 @@ def balance_line(
             abs(float(kwh(throttled_m, sign * Z_90 * error_pct).sum()) - total_kwh) for sign in (1, -1)
         )
 
+    own_price_error = np.where(throttled_m > 0, THROTTLED_PRICE_ERROR, OWN_PRICE_ERROR)
     errors = {
         f"{GAIN} {line.code} {timeline.day(campaign.start)}": half_width_kwh(effect.own_error_pct),
         f"{LAW} {line.code}": half_width_kwh(effect.law_error_pct),
         PRICE: load.price_error * total_kwh,
+        f"{PRICE} {line.code} {timeline.day(campaign.start)}": abs(float(own_price_error @ kwh(throttled_m))),
     }
     if load.level and not reason:
         less_m = np.maximum(load.throttled_m - Z_90 * load.level.noise_m, 0)

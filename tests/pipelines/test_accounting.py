@@ -2,6 +2,7 @@ import io
 from datetime import date
 from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,7 +12,7 @@ from analytics.fouling import assess_fouling
 from analytics.savings import value_cleanings
 from analytics.savings.codes import SavingReason, TotalReason, WaitingReason
 from analytics.savings.totals import Ledger, add_up
-from analytics.simulator import Scenario, Wax, simulate
+from analytics.simulator import Pigging, Scenario, Wax, simulate
 from pipelines import accounting
 from pipelines.exports.formats import WRITERS
 from pipelines.exports.table import Selection, all_tables
@@ -167,7 +168,18 @@ def test_the_cheapest_interval_waits_for_a_tariff_and_a_cost(section):
     [row] = exported("cost-of-waiting").itertuples()
 
     assert row.money_per_day == pytest.approx(0.25 * row.wax_kwh_per_day)
-    assert row.cheapest_interval_days == pytest.approx((2 * 50_000 / (0.25 * row.daily_growth_kwh)) ** 0.5)
+    # Wax that grows evenly is cheapest to remove every √(2C/k) days.
+    even_days = (2 * 50_000 / (0.25 * row.daily_growth_kwh)) ** 0.5
+    assert row.cheapest_interval_days == pytest.approx(even_days, rel=0.1)
+    schedules = exported("schedules").set_index("name")
+    assert list(schedules.index) == ["present", "threshold", "cheapest"]
+    assert schedules["cost"].tolist() == pytest.approx(
+        0.25 * schedules["wax_kwh"] + 50_000 * schedules["cleanings"]
+    )
+    assert (schedules["cost"].idxmin(), schedules["interval_days"].min()) == (
+        "cheapest",
+        row.cheapest_interval_days,
+    )
 
 
 def test_the_exports_agree_with_one_another(section):
@@ -191,13 +203,32 @@ def test_the_exports_agree_with_one_another(section):
     assert len(exported("savings", first_day=date(2023, 1, 1))) == 0
 
 
-def test_the_published_fortnight_gives_reasons_and_no_figures(druzhba):
+def test_the_published_fortnight_has_no_model_and_proves_no_saving(druzhba):
     add(Cleaning(section=druzhba, start=date(2005, 5, 22), end=date(2005, 5, 22)))
     recompute(druzhba)
 
     [model], [saving] = exported("models").to_dict("records"), exported("savings").to_dict("records")
 
-    assert model["reason"] == saving["reason"] == "too few usable days for an energy model"
-    assert pd.isna([model["beta_diameter"], model["f"], saving["saved_kwh"], saving["accumulated_kwh"]]).all()
-    assert exported("accumulated-savings").empty
-    assert exported("cost-of-waiting")["reason"][0] == model["reason"]
+    assert model["reason"] == "too few usable days for an energy model"
+    assert pd.isna([model["beta_diameter"], model["f"], saving["regression_kwh"]]).all()
+    # No pig really ran that day.
+    assert saving["saved_low_kwh"] < 0 < saving["saved_high_kwh"]
+    assert "includes zero" in saving["warnings"]
+
+
+def test_lines_cleaned_apart_add_up_from_the_database_as_they_do_in_memory(db):
+    apart = simulate(Scenario(5, end=date(2022, 12, 31), pigging=Pigging(2.0, one_line_share=1.0)))
+    recompute(add_log(apart.log))
+    savings = value_cleanings(apart.log, assess_fouling(apart.log, daily_figures(apart.log)))
+    ledger = Ledger("", savings.cycles, savings.days, savings.models, savings.line_days)
+
+    stored, in_memory = accounting.total(*SUMMER), add_up([ledger], (), *SUMMER)
+    rows, days = exported("savings"), exported("balance-days")
+
+    assert (rows["start"][1:].to_numpy() < rows["end"][:-1].to_numpy()).all()
+    for name in ("saved_kwh", "saved_low_kwh", "saved_high_kwh", "hydraulic_kwh", "wax_kwh"):
+        assert getattr(stored, name) == pytest.approx(getattr(in_memory, name))
+    assert rows["fuel_tce"].tolist() == pytest.approx(0.28e-3 * rows["saved_kwh"])
+    spared_m = np.maximum(days["saved_head_m"] - days["throttled_m"], np.minimum(days["saved_head_m"], 0))
+    by_hand_kwh = days["marginal_cost"] * days["energy_kwh"] * spared_m / days["pump_head_m"]
+    assert by_hand_kwh.sum() == pytest.approx(rows["balance_kwh"].sum())
