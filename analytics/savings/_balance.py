@@ -23,7 +23,7 @@ PRICE_ERROR, GUESSED_PRICE_ERROR = 0.1, 0.2
 OWN_PRICE_ERROR, THROTTLED_PRICE_ERROR = 0.08, 0.25
 LEAST_LOGGED_SHARE = 0.5
 # Regulators that were never seen open leave the saving between two bounds. Further apart, it is not given.
-WIDEST_BOUNDS_SHARE = 0.25
+WIDEST_BOUNDS_SHARE = 0.05
 GAIN, LAW, PRICE, THROTTLING = "gain", "law", "price", "throttling"
 
 
@@ -72,6 +72,7 @@ class LineBalance:
     errors: dict[str, float] = field(default_factory=dict)
     working: dict[str, Any] = field(default_factory=dict)
     reason: str = ""
+    most_kwh: float = 0.0  # what the throttling that was seen leaves, at most
 
 
 def line_load(timeline: Timeline, history: LineHistory, run: int, days: slice) -> Load:
@@ -181,7 +182,7 @@ def balance_line(
     }
     working = _working(timeline, history, cleaned, days, load)
     working["intervals"] = _interval_rows(timeline, campaign.end + 1 - campaign.start, days, load, columns)
-    return LineBalance(days, columns, errors, working, reason)
+    return LineBalance(days, columns, errors, working, reason, float(np.fmin(most_kwh, ceiling_kwh.sum())))
 
 
 def _why_no_balance(load: Load, between_bounds_kwh: float, ceiling_kwh: float) -> str:

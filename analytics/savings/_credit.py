@@ -20,6 +20,7 @@ class Limit:
     method: Method
     kwh: float
     errors: dict[str, float]
+    most_kwh: float  # less than a ceiling, where some throttling was seen but not all of it
 
     @property
     def half_width_kwh(self) -> float:
@@ -42,6 +43,8 @@ def credit(regression: Published, limit: Limit, setting: str) -> Credit:
     has_balance = limit.method is Method.BALANCE
     objection = _objection(regression, has_balance, setting)
     if objection is None and regression.kwh is not None:
+        if not has_balance and limit.most_kwh + 1 < min(regression.kwh, limit.kwh):
+            return Credit(Choice.ABOVE_BALANCE)
         gap_kwh = limit.kwh - regression.kwh
         if gap_kwh >= 0:
             to_balance_kwh = gap_kwh if has_balance else 0.0

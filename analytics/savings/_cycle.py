@@ -109,7 +109,8 @@ class Valuer:
             joined("hydraulic_kwh"),
         )
         errors = added(each.errors for _, each in balances)
-        limit = Limit(Method.CEILING if lacking else Method.BALANCE, float(limit_kwh.sum()), errors)
+        most_kwh = sum(each.most_kwh for _, each in balances)
+        limit = Limit(Method.CEILING if lacking else Method.BALANCE, float(limit_kwh.sum()), errors, most_kwh)
         chosen = credit(regression, limit, self.timeline.spec.settings.savings_method)
         lines = [each.working for _, each in balances]
         valuation.figures |= {"hydraulic_kwh": float(ceiling_kwh.sum())} | _balance_figures(limit)

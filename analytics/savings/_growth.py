@@ -29,12 +29,14 @@ from analytics.savings.timeline import Codes
 OMEGA = 2 * np.pi / 365.25
 # b, and the belief in each before any run is seen: wax more likely does not level off, and if it does,
 # then most likely over a month or two.
-LEVELLING_PER_DAY = 1 / np.array([np.inf, 180, 100, 65, 45, 32, 23, 15])
-LEVELLING_PRIOR = np.array([0.6, 0.02, 0.05, 0.08, 0.09, 0.08, 0.06, 0.02])
-# Real wax follows this law only roughly. The standard error of what levelling takes off a gain, as a share.
-LEVELLING_ERROR = 0.2
+LEVELLING_PER_DAY = 1 / np.array([np.inf, 180, 100, 65, 45, 32, 22, 14, 9])
+LEVELLING_PRIOR = np.array([0.6, 0.02, 0.05, 0.08, 0.09, 0.08, 0.05, 0.02, 0.01])
+# Real wax follows this law only roughly. This is the standard error that it adds to b, as a share.
+LEVELLING_ERROR = 0.25
 # The share of a day's error variance that persists, and the days over which it fades by e.
-PERSISTENT_SHARE, MEMORY_DAYS = np.array([(0.05, 5), (0.35, 5), (0.7, 4), (0.4, 20), (0.7, 14), (0.88, 12)]).T
+PERSISTENT_SHARE, MEMORY_DAYS = np.array(
+    [(0.05, 5), (0.35, 5), (0.7, 4), (0.4, 20), (0.7, 14), (0.88, 12), (0.93, 35)]
+).T
 OWN_PACE = np.array([0.005, 0.02, 0.08])  # λ
 # Before any run is seen: the standard deviations of a, c and s, in σ a day. A day errs by about 0.25 %, and
 # wax takes about 0.04 % a day.
@@ -171,19 +173,20 @@ def fit_law(evidence: Evidence) -> Law:
 
 
 def cleaning_effect(
-    law: Law, others: Evidence, seen: Readings, pigs: Sequence[tuple[int, int]], worth: Floats
+    law: Law, others: Evidence, seen: Readings, pigs: Sequence[tuple[int, int]], start: int, worth: Floats
 ) -> Effect:
     """Fits the days around a cleaning together, so that an error which outlasts it cancels in the gain.
 
     `others` is the evidence of the runs that `seen` does not hold. `pigs` has the first and last day of each
-    spell of pigs. `worth` has an element for each day of the cycle, and weighs its gain in the errors.
+    spell of pigs. `worth` has an element for each day of the cycle from `start`, and weighs its gain.
     """
-    start, stop = pigs[0][0], pigs[-1][1] + 1
-    first = min(int(seen.days[0]), start)
-    times = np.append(np.arange(first, start + len(worth)) + 0.5, (start, stop))
+    began, stop = pigs[0][0], pigs[-1][1] + 1
+    first = min(int(seen.days[0]), began)
+    times = np.append(np.arange(first, start + len(worth)) + 0.5, (began, stop))
     begins, ends = np.array(pigs).T + np.array([[0], [1]])
     done = np.clip((times[:, None] - begins) / (ends - begins), 0, 1)
-    gains = done * np.exp(-LEVELLING_PER_DAY[:, None, None] * np.maximum(times[:, None] - ends, 0))
+    fading = LEVELLING_PER_DAY[:, None, None] * np.maximum(times[:, None] - ends, 0)
+    gains = done * np.exp(-fading)
     basis = _basis(times, first)
     own_after = _basis(np.maximum(times, stop), stop)[..., 1:2]
     design = np.concatenate(
@@ -212,7 +215,7 @@ def cleaning_effect(
     own = contrast[:, :-3] * np.linalg.solve(precision[:, :-3, :-3], contrast[:, :-3])
     own_variance = law.error_pct**2 * law.weights @ own.sum(axis=(1, 2))
     between = law.weights @ (mean_gain_pct - law.weights @ mean_gain_pct) ** 2
-    faded_pct = law.weights @ (fitted[:, of_gain, 0] @ (worth @ done[cycle]) - mean_gain_pct)
+    faded_pct = law.weights @ (fitted[:, of_gain, 0] * (worth @ (fading * gains)[:, cycle])).sum(axis=1)
     law_variance = law.error_pct**2 * law.weights @ variance - own_variance + between
     law_variance += (LEVELLING_ERROR * faded_pct) ** 2
     level_pct, gain_pct = law.weights @ level_pct, law.weights @ gain_pct

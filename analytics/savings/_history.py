@@ -1,14 +1,14 @@
 """A line's runs between cleanings, and what they had shown by any day. Later days never enter."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from analytics.arrays import Floats
-from analytics.savings._growth import Effect, Evidence, Law, Readings, cleaning_effect, fit_law, run_evidence
+from analytics.savings._growth import Effect, Evidence, Law, Readings, cleaning_effect, fit_law
 from analytics.savings._line_log import LineLog
-from analytics.savings._throttling import MAD_TO_SD, Losses, OpenLevel, _median, open_level
+from analytics.savings._runs import Run, run_of
+from analytics.savings._throttling import Losses, OpenLevel, _median, open_level
 from analytics.savings.campaigns import Campaign
 from analytics.savings.codes import SavingReason
 from analytics.savings.timeline import Codes
@@ -22,24 +22,10 @@ LONGEST_GAP_DAYS = 90
 LEAST_FREEDOM = 4
 # The dates of a cleaning that nobody logged are known only so well.
 DETECTED_SLACK_DAYS = 2
-OUTLIER_ERRORS, LEAST_SCATTER_PCT = 4.5, 0.1
-DAYS_FOR_EACH_TERM = 8
 SCALE_DAYS = 5
 # With the gain's standard error above this, in points of diameter, there is nothing to report.
 LARGEST_GAIN_ERROR_PCT = 0.75
 RECENT_DAYS = 60
-
-
-@dataclass(frozen=True)
-class Run:
-    """The sound days of one regime between two cleanings, without outliers, and a smooth curve on them."""
-
-    readings: Readings
-    smooth_pct: Floats
-
-    @cached_property
-    def evidence(self) -> Evidence:
-        return run_evidence(self.readings) if len(self.readings.days) > 1 else Evidence.of([])
 
 
 @dataclass(frozen=True)
@@ -82,7 +68,7 @@ class LineHistory:
         start, stop = self._starts[number], self._stops[number]
         key = (number, regime, bool(self.line.next_sample[stop - 1] <= known_to))
         if key not in self._runs:
-            self._runs[key] = _smoothed(self._readings(start, stop, regime, known_to))
+            self._runs[key] = run_of(self._readings(start, stop, regime, known_to))
         return self._runs[key]
 
     def runs_to(self, number: int, regime: int, known_to: int) -> list[Run]:
@@ -102,7 +88,8 @@ class LineHistory:
         *others, before, after = self.runs_to(number + 1, regime, last)
         earlier = Evidence.of([run.evidence for run in others])
         evidence = Evidence.of([earlier, before.evidence, after.evidence])
-        during = self._readings(campaign.start, min(campaign.end, last) + 1, regime, last)
+        pigs = pig_spells(campaign, before, after)
+        during = self._readings(pigs[0][0], min(pigs[-1][1], last) + 1, regime, last)
         seen = Readings(
             np.concatenate([before.readings.days[-DAYS_BEFORE:], during.days, after.readings.days]),
             np.concatenate(
@@ -117,7 +104,7 @@ class LineHistory:
             raise NoFigure(SavingReason.TOO_FEW_DAYS)
 
         law = fit_law(evidence)
-        effect = cleaning_effect(law, earlier, seen, pig_spells(campaign), worth)
+        effect = cleaning_effect(law, earlier, seen, pigs, campaign.start, worth)
         if np.hypot(effect.own_error_pct, effect.law_error_pct) > LARGEST_GAIN_ERROR_PCT:
             raise NoFigure(SavingReason.TOO_FEW_DAYS if edge else SavingReason.NO_DIAMETER_BEFORE)
         runs = sum(run.evidence.freedom > 0 for run in (*others, before, after))
@@ -153,25 +140,10 @@ class LineHistory:
         return open_level(Losses(line.other_loss_m[seen], line.friction_m[seen], wax_m), recent)
 
 
-def pig_spells(campaign: Campaign) -> list[tuple[int, int]]:
-    """The first and last day of each unbroken spell on which a pig is in the line."""
-    firsts, lasts = [campaign.start], []
-    for last, first in campaign.pauses:
-        lasts.append(last)
-        firsts.append(first)
-    return list(zip(firsts, [*lasts, campaign.end], strict=True))
-
-
-def _smoothed(readings: Readings) -> Run:
-    """A polynomial, with a term for every few days up to a cubic. A day far from it is dropped."""
-    days, level_pct = readings
-    if len(days) < 3:
-        return Run(readings, level_pct)
-    spread = 2 * (days - days[0]) / (days[-1] - days[0]) - 1
-    design = np.vander(spread, min(2 + len(days) // (2 * DAYS_FOR_EACH_TERM), 4))
-    smooth_pct = design @ np.linalg.solve(design.T @ design, level_pct @ design)
-    misses_pct = np.abs(level_pct - smooth_pct)
-    worst = int(misses_pct.argmax())
-    if misses_pct[worst] <= OUTLIER_ERRORS * max(MAD_TO_SD * _median(misses_pct), LEAST_SCATTER_PCT):
-        return Run(readings, smooth_pct)
-    return _smoothed(Readings(np.delete(days, worst), np.delete(level_pct, worst)))
+def pig_spells(campaign: Campaign, before: Run, after: Run) -> list[tuple[int, int]]:
+    """The first and last day of each unbroken spell on which a pig is in the line, as the runs bear out."""
+    firsts = [campaign.start if before.pigs_from is None else before.pigs_from]
+    firsts += [first for _, first in campaign.pauses]
+    lasts = [last for last, _ in campaign.pauses]
+    lasts += [campaign.end if after.pigs_to is None else after.pigs_to]
+    return list(zip(firsts, lasts, strict=True))

@@ -36,7 +36,7 @@ class Campaign:
 def lay_out(
     timeline: Timeline, cleanings: tuple[Cleaning, ...], detected: tuple[DetectedCleaning, ...]
 ) -> list[Campaign]:
-    """Every cleaning, logged or detected, ends the cycle before it."""
+    """Every cleaning ends the cycle before it, unless it follows up one of its kind, or as a detected rise."""
     events = [_logged(timeline, cleaning, cleanings) for cleaning in cleanings]
     events += [
         Campaign(None, timeline.index(each.start), timeline.index(each.end or each.start))
@@ -50,7 +50,7 @@ def lay_out(
 
     campaigns: list[Campaign] = []
     for event in events:
-        if campaigns and campaigns[-1].kind == event.kind and _belongs(event, *campaigns[:-3:-1]):
+        if campaigns and event.kind in (None, campaigns[-1].kind) and _belongs(event, *campaigns[:-3:-1]):
             _join(campaigns[-1], event)
         else:
             campaigns.append(event)

@@ -104,6 +104,18 @@ def test_a_follow_up_pig_that_does_the_work_is_credited_from_its_own_day():
     assert savings.cycles[0].saved_kwh == pytest.approx(true_total(simulation), rel=0.08)
 
 
+@pytest.mark.parametrize("day", ["start", "end"])
+def test_a_cleaning_of_several_days_that_is_logged_as_one_keeps_its_gain(day):
+    simulation = simulate(replace(YEAR, pigging=replace(EVERY_70_DAYS, duration_days=(5, 5))))
+    logged = (
+        replace(each, start=getattr(each, day), end=getattr(each, day)) for each in simulation.log.cleanings
+    )
+
+    savings = value(replace(simulation.log, cleanings=tuple(logged)))
+
+    assert total(savings, "balance_kwh") == pytest.approx(true_total(simulation), rel=0.08)
+
+
 @pytest.mark.parametrize("speed_logged", [True, False])
 def test_extra_speed_is_priced_along_the_pumps_curve(speed_logged):
     # A narrow line makes the pumps run far left of their best point.
@@ -123,9 +135,12 @@ def test_months_of_throttling_earn_what_the_regulators_left_and_say_so():
     assert any(SavingWarning.THROTTLED in cycle.warnings for cycle in savings.cycles)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_regulators_that_never_open_give_no_false_saving(seed):
-    simulation, savings = run(replace(YEAR, seed=seed, plan=Plan((0.86, 0.9), throttled_months_share=1.0)))
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("plan", [Plan((0.86, 0.9)), Plan(change_days=1)], ids=["steady", "changing daily"])
+def test_regulators_that_never_open_give_no_false_saving(seed, plan):
+    always = replace(plan, throttled_months_share=1.0)
+
+    simulation, savings = run(replace(YEAR, seed=seed, end=date(2023, 12, 31), plan=always))
 
     assert total(savings) <= true_total(simulation) + 0.05 * total(savings, "hydraulic_kwh")
     assert {cycle.reason for cycle in savings.cycles} <= {"", SavingReason.NEVER_OPEN}

@@ -41,7 +41,7 @@ def test_runs_show_their_law_and_a_cleaning_its_gain_against_the_uncleaned_line(
     fitted = fit_law(Evidence.of([others, run_evidence(before), run_evidence(after)]))
     seen = Readings(*map(np.concatenate, zip(before, after, strict=True)))
 
-    effect = cleaning_effect(fitted, others, seen, [(474, 476)], np.ones(53))
+    effect = cleaning_effect(fitted, others, seen, [(474, 476)], 474, np.ones(53))
 
     uncleaned_pct, cleaned_pct = (grown(after.days, start, 0.5, *law) for start in (424, 477))
     assert fitted.weights @ _growth.LEVELLING_PER_DAY == pytest.approx(levelling, abs=0.001)
