@@ -125,7 +125,7 @@ def _line_outlook(days: LineDays, place: int, pumping: Codes) -> LineOutlook:
         # In per cent of the clean diameter, from which dx/dt = pace − b·x.
         scale = history.scale_m(regime) / clean_m
         pace_pct = scale * (law.pace_pct - LEVELLING_PER_DAY * 100 * (1 - 1 / scale))
-        if law.weights @ pace_pct > GROWTH_T * law.weights @ law.pace_error_pct:
+        if law.pace_pct[0] > GROWTH_T * law.pace_error_pct[0] and law.weights @ pace_pct > 0:
             steps_pct = pace_pct[:, None] * np.exp(
                 -LEVELLING_PER_DAY[:, None] * (np.arange(LONGEST_INTERVAL_DAYS) + 0.5)
             )

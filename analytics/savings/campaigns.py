@@ -36,7 +36,7 @@ class Campaign:
 def lay_out(
     timeline: Timeline, cleanings: tuple[Cleaning, ...], detected: tuple[DetectedCleaning, ...]
 ) -> list[Campaign]:
-    """Every cleaning ends the cycle before it, unless it follows up one of its kind, or as a detected rise."""
+    """Every cleaning ends the cycle before it, but for a follow-up of the same kind, or a detected one."""
     events = [_logged(timeline, cleaning, cleanings) for cleaning in cleanings]
     events += [
         Campaign(None, timeline.index(each.start), timeline.index(each.end or each.start))
