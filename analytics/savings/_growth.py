@@ -29,10 +29,10 @@ from analytics.savings.timeline import Codes
 OMEGA = 2 * np.pi / 365.25
 # b, and the belief in each before any run is seen: wax more likely does not level off, and if it does,
 # then most likely over a month or two.
-LEVELLING_PER_DAY = 1 / np.array([np.inf, 180, 100, 65, 45, 32, 22, 14, 9])
-LEVELLING_PRIOR = np.array([0.6, 0.02, 0.05, 0.08, 0.09, 0.08, 0.05, 0.02, 0.01])
+LEVELLING_PER_DAY = 1 / np.array([np.inf, 180, 100, 65, 45, 32, 23, 15])
+LEVELLING_PRIOR = np.array([0.6, 0.02, 0.05, 0.08, 0.09, 0.08, 0.06, 0.02])
 # Real wax follows this law only roughly. This is the standard error that it adds to b, as a share.
-LEVELLING_ERROR = 0.25
+LEVELLING_ERROR = 0.3
 # The share of a day's error variance that persists, and the days over which it fades by e.
 PERSISTENT_SHARE, MEMORY_DAYS = np.array(
     [(0.05, 5), (0.35, 5), (0.7, 4), (0.4, 20), (0.7, 14), (0.88, 12), (0.93, 35)]

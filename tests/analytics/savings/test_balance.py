@@ -131,7 +131,8 @@ def test_months_of_throttling_earn_what_the_regulators_left_and_say_so():
     simulation, savings = run(replace(YEAR, end=date(2023, 12, 31), plan=Plan(throttled_months_share=0.6)))
 
     assert true_total(simulation) < 0.8 * total(savings, "hydraulic_kwh")
-    assert total(savings, "balance_kwh") == pytest.approx(true_total(simulation), rel=0.1)
+    # Just beyond a throttled line-up, a metre of head costs more than the day's mean, so the balance is low.
+    assert 0.85 < total(savings, "balance_kwh") / true_total(simulation) < 1.05
     assert any(SavingWarning.THROTTLED in cycle.warnings for cycle in savings.cycles)
 
 
