@@ -56,13 +56,13 @@ def test_an_auditor_can_follow_every_sum_with_a_calculator(sign_in, every_kind):
             assert calculate(question) == pytest.approx(calculate(answer), rel=5e-4, abs=5 * last_digit)
         assert number_after("Electricity saved", words(response)) in [calculate(answer) for _, answer in sums]
 
-    text = words(page_of(client, 320))
+    text = words(page_of(client, 560))
     point_a, slope = map(calculate, re.search(r"A \+ s·x = (\S+) \+ \((\S+)\)", text).groups())
     days, middle, _trend, base = map(
         calculate,
         re.search(r"After the cleaning [^–]+– \d+ \w+ \d+ (\d+) (\S+) (1\.\d+) (1\.\d+)", text).groups(),
     )
-    assert (days, middle) == (75, 5 + 75 / 2)
+    assert (days, middle) == (74, 6 + 74 / 2)
     assert point_a + slope * middle == pytest.approx(base, abs=2e-6)
 
 
