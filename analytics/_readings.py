@@ -69,6 +69,14 @@ class Table:
     part_label: str
     columns: tuple[Column, ...]  # in the order of the export, so a new one goes last
     has_section_total: bool = False  # a row without a part is the whole section's
+    moment: str = "date"  # or "time", for rows that are logged at an instant
+    by_station: bool = False
+    told_apart_by: tuple[str, ...] = ()  # columns that belong to a row's key
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        """The columns that name equipment within the section."""
+        return (self.part, "station") if self.by_station else (self.part,)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -90,6 +98,8 @@ MM2_S = Unit("mm2/s", _("mm²/s"), "KINEMATIC DYNAMIC", mistaken_for={"m²/s": 1
 TONNE = Unit("t", _("t"), f"{_MASSES} {_VOLUMES}")
 KT_KM = Unit("kt*km", _("thousand t·km"), "TURNOVER")
 KWH = Unit("kWh", _("kWh"), "ENERGY")
+M3_H = Unit("m3/h", _("m³/h"), f"{_VOLUMES} {_MASSES}")
+CELSIUS = Unit("°C", _("°C"), spellings="degc celsius градс", russian="°С")
 # The daily log shows these three in the units that the section has chosen.
 M3_S = Unit("m3/s", _("m³/s"), f"{_VOLUMES} {_MASSES}", mistaken_for={"m³/h": 1 / 3600})
 HEAD_M = Unit("m", _("m"), "HEAD PRESSURE")
@@ -298,8 +308,26 @@ ENERGY_COLUMNS = (
     ),
 )
 
+# A transmitter's offset takes a gauge pressure a little below zero.
+_GAUGE_MPA = (-0.5, 40)
+TEMPERATURE = Column("temperature_c", CELSIUS, _("temperature"), limits=(-60, 150), usual=(-5, 70))
+STATION_COLUMNS = (
+    Column("flow_m3_h", M3_H, _("flow"), limits=(-180_000, 180_000), usual=(30, 30_000), spread=1.6),
+    Column("suction_mpa", MPA, _("suction pressure"), limits=_GAUGE_MPA, usual=(0.01, 5), spread=4),
+    Column("manifold_mpa", MPA, _("manifold pressure"), limits=_GAUGE_MPA, usual=(0.2, 15), spread=2.5),
+    Column("discharge_mpa", MPA, _("discharge pressure"), limits=_GAUGE_MPA, usual=(0.2, 15), spread=2.5),
+    TEMPERATURE,
+)
+_OF_LINES = {column.name: column for column in LINE_COLUMNS}
+LAB_COLUMNS = (replace(TEMPERATURE, required=True), _OF_LINES["viscosity_mm2_s"], _OF_LINES["density_kg_m3"])
+
 LINE_TABLE = Table("lines", "line", _("line %s"), LINE_COLUMNS)
 ENERGY_TABLE = Table("energy", "unit", _("pump unit %s"), ENERGY_COLUMNS, has_section_total=True)
-TABLES = (LINE_TABLE, ENERGY_TABLE)
+STATION_TABLE = Table("stations", "line", _("line %s"), STATION_COLUMNS, moment="time", by_station=True)
+LAB_TABLE = Table(
+    "lab", "line", _("line %s"), LAB_COLUMNS, has_section_total=True, told_apart_by=("temperature_c",)
+)
+TABLES = (LINE_TABLE, ENERGY_TABLE)  # those with a row a day, which a daily sheet's headings may name
+ALL_TABLES = (*TABLES, STATION_TABLE, LAB_TABLE)
 # A name means one thing, in one unit and within the same limits, whichever tables have it.
 COLUMNS = {column.name: column for table in TABLES for column in table.columns}

@@ -108,6 +108,16 @@ class Settings:
     pump_loss_alert_pct: float | None = 8.0
     savings_method: str = SavingsMethod.REGRESSION.value
     friction_law: str = FrictionLaw.LEIBENZON.value
+    day_ends_at_hour: int = 24  # by the plant's clock; 0 is midnight too
+
+
+@dataclass(frozen=True)
+class StationSpec:
+    """A station whose place is known."""
+
+    code: str
+    km: float
+    elevation_m: float
 
 
 @dataclass(frozen=True)
@@ -121,6 +131,8 @@ class SectionSpec:
     turnover_length_km: float | None = None
     elevation_gain_m: float | None = None
     settings: Settings = Settings()
+    stations: tuple[StationSpec, ...] = ()  # by km; the last is the section's end
+    time_zone: str = "UTC"  # the plant's IANA name, where the section has such stations
 
 
 class CleaningKind(StrEnum):
@@ -174,6 +186,10 @@ class SectionLog:
     ("" for the section's total) and ENERGY_VALUES. Both are sorted by date and code, may be empty, and
     hold NaN for what was not logged. A line's `hours` is always given. A column that was declared after
     the first release may be left out.
+
+    `stations` has `time` (UTC, datetime64[ns]), `line`, `station` and the station readings' values, sorted
+    by time and codes. `lab` has `date`, `line` ("" for all), `temperature_c`, `viscosity_mm2_s` and
+    `density_kg_m3`, sorted by the first three. Each is None where the section has no such rows.
     """
 
     spec: SectionSpec
@@ -183,3 +199,5 @@ class SectionLog:
     periods: tuple[MarkedPeriod, ...] = ()
     verdicts: tuple[Verdict, ...] = ()
     dismissed: tuple[Span, ...] = ()  # detected cleanings that an engineer said did not happen
+    stations: pd.DataFrame | None = None
+    lab: pd.DataFrame | None = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import UTC
 from itertools import chain
 from typing import Any
 
@@ -28,9 +29,21 @@ class EpochDay(models.Func):
         return self.as_sql(compiler, connection, template="(julianday(%(expressions)s) - 2440587.5)")
 
 
+class _EpochSecond(models.Func):
+    template = "EXTRACT(EPOCH FROM %(expressions)s)"
+    output_field = models.FloatField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        return self.as_sql(
+            compiler, connection, template="((julianday(%(expressions)s) - 2440587.5) * 86400)"
+        )
+
+
 def read_numbers(rows: models.QuerySet[Any], columns: Sequence[str]) -> pd.DataFrame:
-    """The rows' `date` and the given numeric columns, as floats with NaN for what is empty."""
-    selected = rows.annotate(epoch_day=EpochDay("date")).values_list("epoch_day", *columns)
+    """The rows' `date`, or `time` in UTC, and the given numeric columns, as floats with NaN for empty."""
+    timed = any(field.name == "time" for field in rows.model._meta.fields)
+    moment, epoch, unit = ("time", _EpochSecond, "s") if timed else ("date", EpochDay, "D")
+    selected = rows.annotate(since_epoch=epoch(moment)).values_list("since_epoch", *columns)
     # An aggregate need not keep its rows in order.
     fetch = fetch_by_column if connection.vendor == "postgresql" and not rows.ordered else fetch_by_row
     try:
@@ -38,7 +51,8 @@ def read_numbers(rows: models.QuerySet[Any], columns: Sequence[str]) -> pd.DataF
     except EmptyResultSet:
         table = np.empty((0, len(columns) + 1))
     frame = pd.DataFrame(table[:, 1:], columns=list(columns))
-    frame.insert(0, "date", table[:, 0].astype("int64").astype("datetime64[D]").astype("datetime64[ns]"))
+    moments = table[:, 0].round().astype("int64").astype(f"datetime64[{unit}]")
+    frame.insert(0, moment, moments.astype("datetime64[ns]"))
     return frame
 
 
@@ -73,7 +87,11 @@ def database_values(field: models.Field[Any, Any], column: Values) -> Values:
         objects[~np.isfinite(numbers)] = null
         return objects
     positions, distinct = pd.factorize(column)
-    if isinstance(field, models.DateField):
+    values: Any
+    if isinstance(field, models.DateTimeField):  # naive UTC, in whole seconds
+        instants = distinct.astype("datetime64[s]").tolist()
+        values = [str(one) if on_sqlite else one.replace(tzinfo=UTC) for one in instants]
+    elif isinstance(field, models.DateField):
         days = distinct.astype("datetime64[D]")
         values = (np.datetime_as_string(days) if on_sqlite else days).tolist()
     elif isinstance(field, models.CharField | models.TextField):

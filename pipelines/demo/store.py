@@ -75,10 +75,13 @@ def store_unit(line: Line, spec: inputs.UnitSpec, changes: Changes) -> None:
 
 def store_log(log: inputs.SectionLog, *, name: str, changes: Changes) -> Section:
     spec = log.spec
-    own = {key: value for key, value in vars(spec).items() if key not in ("lines", "units", "settings")}
+    apart = ("lines", "units", "settings", "stations", "time_zone")
+    own = {key: value for key, value in vars(spec).items() if key not in apart}
     section = Section(name=name, **own, **asdict(spec.settings))
     save_record(section, changes=changes)
     lines: dict[str | None, Line] = {line.code: store_line(section, line, changes) for line in spec.lines}
+    for station in spec.stations:
+        save_record(Station(section=section, **asdict(station)), changes=changes)
     for unit in spec.units:
         store_unit(lines[unit.line], unit, changes)
     for table, frame in ((LINES, log.lines), (ENERGY, log.energy)):

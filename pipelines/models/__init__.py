@@ -1,6 +1,7 @@
 """The stored data, a module for each subject. Import a model from its module."""
 
 from pipelines.models import (
+    _stations,
     accounts,
     alerts,
     annual_energy,
@@ -22,6 +23,7 @@ from pipelines.models import (
 )
 
 __all__ = [
+    "_stations",
     "accounts",
     "alerts",
     "annual_energy",

@@ -105,6 +105,11 @@ class Section(Input):
         default=Settings.friction_law,
         help_text=_("Leibenzon's formula takes β and m. The others take each line's roughness."),
     )
+    day_ends_at_hour = models.PositiveSmallIntegerField(
+        _("the day ends at, h"),
+        default=Settings.day_ends_at_hour,
+        help_text=_("For station readings. A day is named after the date that holds most of it."),
+    )
 
     class Meta:
         verbose_name = _("section")
@@ -130,6 +135,7 @@ class Section(Input):
             within("smoothing_days", 1, 365),
             within("turnover_min_kt_km", 0, 10**9),
             within("turnover_max_kt_km", 0, 10**9),
+            within("day_ends_at_hour", 0, 24),
             one_of("savings_method", _SAVINGS_METHODS),
             one_of("friction_law", _FRICTION_LAWS),
             models.CheckConstraint(

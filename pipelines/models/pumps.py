@@ -25,12 +25,18 @@ class Station(Input):
     section = models.ForeignKey(Section, models.CASCADE, related_name="stations", verbose_name=_("section"))
     code = code_field()
     name = models.CharField(_("name"), max_length=200, blank=True)
+    km = figure(_("distance, km"), _("Along the route. The station with the greatest is the section's end."))
+    elevation_m = figure(_("elevation, m"))
 
     class Meta:
         verbose_name = _("pump station")
         verbose_name_plural = _("pump stations")
         ordering = ["section_id", "code"]
-        constraints = [models.UniqueConstraint(fields=["section", "code"], name="station_unique")]
+        constraints = [
+            models.UniqueConstraint(fields=["section", "code"], name="station_unique"),
+            within("km", 0, 20_000),
+            within("elevation_m", -3000, 6000),
+        ]
 
     def __str__(self) -> str:
         return f"{self.section} / {self.code}"

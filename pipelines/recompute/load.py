@@ -3,12 +3,17 @@
 from collections import defaultdict
 from dataclasses import fields
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from django.conf import settings
+from django.db.models import QuerySet
 
 from analytics import inputs
+from analytics._readings import LAB_TABLE, STATION_TABLE
 from pipelines.frames import read_numbers
+from pipelines.models._stations import LabSample, StationReading, StationStamp, in_days
 from pipelines.models.cleanings import Cleaning, Dismissal, MarkedPeriod, Verdict
 from pipelines.models.plant import Geometry, Section, _inner_diameters_m
 from pipelines.models.pumps import PumpEvent, PumpType, PumpUnit
@@ -50,6 +55,8 @@ def load_spec(section: Section) -> inputs.SectionSpec:
         geometries[geometry.line_id].append(geometry_spec(geometry))
     units = section.units.select_related("line", "station", "pump_type")
     events = list(PumpEvent.objects.filter(section=section).select_related("pump_type"))
+    placed = section.stations.exclude(km=None).exclude(elevation_m=None).order_by("km")
+    stations = tuple(inputs.StationSpec(*row) for row in placed.values_list("code", "km", "elevation_m"))
     return inputs.SectionSpec(
         code=section.code,
         length_km=section.length_km,
@@ -63,6 +70,8 @@ def load_spec(section: Section) -> inputs.SectionSpec:
         turnover_length_km=section.turnover_length_km,
         elevation_gain_m=section.elevation_gain_m,
         settings=inputs.Settings(**{one.name: getattr(section, one.name) for one in fields(inputs.Settings)}),
+        stations=stations,
+        time_zone=settings.TIME_ZONE if stations else inputs.SectionSpec.time_zone,
     )
 
 
@@ -71,11 +80,37 @@ def with_codes(frame: pd.DataFrame, part: str, codes: dict[int, str]) -> pd.Data
     known = sorted({0: "", **codes}.items(), key=lambda item: item[1])
     rank = pd.Index([pk for pk, _code in known]).get_indexer(frame.pop(f"{part}_id").fillna(0).astype(int))
     frame.insert(1, part, np.array([code for _pk, code in known], dtype=object)[rank])
-    return frame.take(np.lexsort((rank, frame["date"].to_numpy()))).reset_index(drop=True)
+    return frame.take(np.lexsort((rank, frame.iloc[:, 0].to_numpy()))).reset_index(drop=True)
 
 
-def load_log(section: Section, days: tuple[date, date] | None = None) -> inputs.SectionLog:
-    """With all of its readings, or those from the first of `days` to the last."""
+def _station_frame(section: Section, rows: QuerySet[Any]) -> pd.DataFrame | None:
+    """Some of a section's station readings, as a SectionLog holds them."""
+    frame = read_numbers(rows, ["line_id", "station_id", *STATION_TABLE.names])
+    if frame.empty:
+        return None
+    frame = with_codes(frame, "station", dict(section.stations.values_list("id", "code")))
+    return with_codes(frame, "line", dict(section.lines.values_list("id", "code")))
+
+
+def _lab_frame(section: Section, rows: QuerySet[Any]) -> pd.DataFrame | None:
+    frame = read_numbers(rows, ["line_id", *LAB_TABLE.names]).sort_values("temperature_c")
+    return None if frame.empty else with_codes(frame, "line", dict(section.lines.values_list("id", "code")))
+
+
+def _station_stamps(section: Section) -> pd.DataFrame:
+    """`date` (UTC) and `stamp`, by date. A date's readings are as they were while its stamp is."""
+    return read_numbers(StationStamp.objects.filter(section=section).order_by("date"), ["stamp"])
+
+
+def load_log(
+    section: Section, days: tuple[date, date] | None = None, *, with_stations: bool = True
+) -> inputs.SectionLog:
+    """With all of its readings, or those from the first of `days` to the last.
+
+    Laboratory samples hold for the days after them, so earlier ones are loaded too.
+    """
+    at_stations = StationReading.objects.filter(in_days(section, *(days or (None, None))))
+    samples = LabSample.objects.filter(section=section, date__lte=days[1] if days else date.max)
     chosen = {"section": section} | ({"date__range": days} if days else {})
     lines = read_numbers(LineReading.objects.filter(**chosen), ["line_id", *inputs.LINE_VALUES])
     energy = read_numbers(EnergyReading.objects.filter(**chosen), ["unit_id", *inputs.ENERGY_VALUES])
@@ -101,4 +136,6 @@ def load_log(section: Section, days: tuple[date, date] | None = None) -> inputs.
         dismissed=tuple(
             inputs.Span(*row) for row in Dismissal.objects.filter(section=section).values_list(*span)
         ),
+        stations=_station_frame(section, at_stations) if with_stations else None,
+        lab=_lab_frame(section, samples),
     )

@@ -115,7 +115,8 @@ def freeze(source: SectionInput, keep: Callable[[bytes], str]) -> str:
         readings[table] = [
             keep(pack_readings(rows, code, _worth_packing(table, rows, values))) for rows in years
         ]
-    return keep(to_json(vars(source) | {"log": vars(source.log) | readings}).encode())
+    log = {name: value for name, value in vars(source.log).items() if name not in ("stations", "lab")}
+    return keep(to_json(vars(source) | {"log": log | readings}).encode())
 
 
 def thaw(sha256: str, read: Callable[[str], bytes] = read_part) -> SectionInput:
