@@ -1,6 +1,7 @@
 """The stored data, a module for each subject. Import a model from its module."""
 
 from pipelines.models import (
+    _station_days,
     _stations,
     accounts,
     alerts,
@@ -23,6 +24,7 @@ from pipelines.models import (
 )
 
 __all__ = [
+    "_station_days",
     "_stations",
     "accounts",
     "alerts",
