@@ -8,8 +8,10 @@ class PipelinesConfig(AppConfig):
     verbose_name = _("Pipelines")
 
     def ready(self) -> None:
+        from pipelines.recompute._upgrade import expire_results
         from pipelines.reports.guards import reinstall
         from pipelines.roles import sync_roles
 
         post_migrate.connect(sync_roles, sender=self)
         post_migrate.connect(reinstall, sender=self)
+        post_migrate.connect(expire_results, sender=self)

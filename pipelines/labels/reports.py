@@ -35,6 +35,9 @@ LABELS = {
     ),
     Note.BEST_DIAMETER: _("The benchmark for diameter."),
     Note.BEST_EFFICIENCY: _("The benchmark for efficiency."),
+    Note.METHOD_CHANGED: _("The method of calculation has changed since the earlier report was issued."),
+    Note.FOLLOWED_UP: _("Includes a follow-up pig, or another cleaning that ran with it, and its cost."),
+    Note.PUMP_GAIN: _("gain in efficiency"),
     Gap.NO_READINGS: _("No readings in the period"),
     Gap.MISSING_DAYS: _("Days without readings of every line"),
     Gap.NO_ENERGY: _("Days without electricity readings"),
@@ -47,6 +50,10 @@ LABELS = {
     Pending.FAILED: _("Results are stale: the last recompute failed."),
     Pending.NO_READINGS: _("No section has readings in the period."),
     Pending.UNVALUED: _("Some measures could not be valued."),
+    Pending.UNCONFIRMED: _("A detected cleaning earns nothing until it is confirmed: confirm or dismiss it."),
+    Pending.OTHER_METHOD: _(
+        "The method of calculation has changed since this draft was prepared. Refresh it."
+    ),
     Pending.NO_NORM: _("Some sections have neither an approved norm nor the model's."),
     Pending.NO_ENTERPRISE: _("The enterprise's name is not entered."),
     Pending.NO_SIGNATORIES: _("No signatories are entered, so the signature block is left blank."),

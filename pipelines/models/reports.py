@@ -1,10 +1,13 @@
 """Drafts, which come and go, and issued reports, which `pipelines.reports.guards` keeps for ever."""
 
+import json
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from analytics._method import FIRST_METHOD_VERSION
 from pipelines.models.base import one_of
 from pipelines.reports.periods import Period
 from pipelines.roles import STAFF_ROLES, Role
@@ -92,6 +95,14 @@ class Report(Dated):
 
     def get_absolute_url(self) -> str:
         return reverse("report", args=[self.number])
+
+    @property
+    def method_version(self) -> int | None:
+        """None where the record cannot be read, which verifying reports."""
+        try:
+            return int(json.loads(self.record).get("method_version", FIRST_METHOD_VERSION))
+        except (ValueError, TypeError, AttributeError):
+            return None
 
     @property
     def state(self) -> str:

@@ -17,6 +17,7 @@ from pipelines.alerts.sync import sync_alerts
 from pipelines.models.plant import Section
 from pipelines.models.runs import Outcome, SectionState
 from pipelines.models.savings import EnergyModel
+from pipelines.recompute._upgrade import COMPUTED_BY, this_code
 from pipelines.recompute.analysis import Analysis
 from pipelines.recompute.memos import write_memo
 from pipelines.recompute.queue import finish_runs, lock_sections, waiting
@@ -60,6 +61,7 @@ def store(analysis: Analysis, state: SectionState) -> None:
     state.computed_version, state.computed_at = state.input_version, timezone.now()
     state.error, state.last_day = "", last_day
     state.summary = {name: jsonable(output.summary) for name, output in analysis.outputs.items()}
+    state.summary[COMPUTED_BY] = this_code()
     state.save()
 
 

@@ -7,7 +7,7 @@ from django.utils.text import slugify
 
 from pipelines.exports.formats import csv_text
 from pipelines.models.reports import Report
-from pipelines.reports.frozen import READINGS, read_part, thaw
+from pipelines.reports.frozen import READINGS, _worth_packing, read_part, thaw
 from pipelines.reports.records import file_name, record_of
 
 
@@ -31,8 +31,9 @@ def write_archive(report: Report, out: IO[bytes]) -> None:
                 thaw(section.inputs).log,
             )
             add(f"{folder}/section.json", read_part(section.inputs))
-            for table, (part, _values) in READINGS.items():
+            for table, (part, values) in READINGS.items():
                 frame = getattr(log, table)
+                frame = frame[["date", part, *_worth_packing(table, frame, values)]].copy()
                 frame[part] = frame[part].map(csv_text)
                 frame.insert(1, "section", csv_text(section.code))
                 add(f"{folder}/{table}.csv", frame.to_csv(index=False, lineterminator="\n"))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from analytics._method import FIRST_METHOD_VERSION
 from analytics.savings.rates import CO2, DatedRate
 from pipelines.accounting import load_rates
 from pipelines.audit.potential import annual_energy_for
@@ -57,6 +58,7 @@ class EarlierReport:
     number: str
     period: Period
     credits: tuple[Credit, ...]
+    method_version: int = FIRST_METHOD_VERSION
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ def earlier_reports(period: Period) -> tuple[EarlierReport, ...]:
         revised_by=None,
         last_day__lt=period.first,
         last_day__year__gte=period.first.year - 1,
-    ).defer("record", "files")
+    ).defer("files")
     chosen: list[Report] = []
     for report in sorted(issued, key=lambda r: (r.period.length != period.length, -r.period.days, r.period)):
         if not any(report.period.overlaps(each.first_day, each.last_day) for each in chosen):
@@ -133,4 +135,5 @@ def earlier_reports(period: Period) -> tuple[EarlierReport, ...]:
 
 
 def as_earlier(report: Report) -> EarlierReport:
-    return EarlierReport(report.number, report.period, from_plain(tuple[Credit, ...], report.credited))
+    credits = from_plain(tuple[Credit, ...], report.credited)
+    return EarlierReport(report.number, report.period, credits, report.method_version or FIRST_METHOD_VERSION)

@@ -26,6 +26,9 @@ class Note(StrEnum):
     PART_OF_YEAR = "report_part_of_year"
     BEST_DIAMETER = "report_best_diameter"
     BEST_EFFICIENCY = "report_best_efficiency"
+    METHOD_CHANGED = "report_method_changed"
+    FOLLOWED_UP = "report_followed_up"
+    PUMP_GAIN = "report_pump_gain"
 
 
 class Gap(StrEnum):
@@ -52,6 +55,8 @@ class Pending(StrEnum):
     NO_TARIFF = "pending_no_tariff"
     NO_TARGET = "pending_no_target"
     NO_ANNUAL_ENERGY = "pending_no_annual_energy"
+    UNCONFIRMED = "pending_unconfirmed_cleaning"
+    OTHER_METHOD = "pending_other_method"
 
 
-BLOCKING = (Pending.NOT_ENDED, Pending.STALE, Pending.FAILED, Pending.NO_READINGS)
+BLOCKING = (Pending.NOT_ENDED, Pending.STALE, Pending.FAILED, Pending.NO_READINGS, Pending.OTHER_METHOD)

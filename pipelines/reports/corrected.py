@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from analytics.inputs import SectionLog, SectionSpec, Span
-from pipelines.reports.frozen import SectionInput
+from pipelines.reports.frozen import READINGS, SectionInput
 
 Item = TypeVar("Item")
 AnySpan = TypeVar("AnySpan", bound=Span)
@@ -57,10 +57,14 @@ def as_corrected(now: SectionInput, then: SectionInput | None, last: date) -> Se
     spec = _joined_spec(log.spec, old.spec if old else None, last)
     lines = {None, *(line.code for line in spec.lines)}
 
-    def readings(table: str, part: str, codes: set[Any]) -> pd.DataFrame:
+    # Frozen readings of a line or unit that has been removed since are dropped with it.
+    known: dict[str, set[Any]] = {"line": lines, "unit": {"", *(unit.code for unit in spec.units)}}
+
+    def readings(table: str, part: str) -> pd.DataFrame:
         frames = [getattr(log, table).loc[lambda rows: rows["date"] <= end]]
         if old:
-            frames.append(getattr(old, table).loc[lambda rows: (rows["date"] > end) & rows[part].isin(codes)])
+            later = getattr(old, table).loc[lambda rows: rows["date"] > end]
+            frames.append(later[later[part].isin(known[part])] if part in known else later)
         return pd.concat(frames, ignore_index=True)
 
     def earlier(name: str) -> tuple[Any, ...]:
@@ -68,8 +72,7 @@ def as_corrected(now: SectionInput, then: SectionInput | None, last: date) -> Se
 
     joined = SectionLog(
         spec,
-        readings("lines", "line", lines),
-        readings("energy", "unit", {"", *(unit.code for unit in spec.units)}),
+        **{table: readings(table, part) for table, (part, _values) in READINGS.items()},
         verdicts=_joined(log.verdicts, earlier("verdicts"), "date", last),
         **{
             name: _joined_spans(getattr(log, name), earlier(name), last)

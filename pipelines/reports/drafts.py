@@ -6,11 +6,12 @@ from typing import Any
 
 from django.utils import timezone
 
+from analytics._method import METHOD_VERSION
 from pipelines.models.days import SectionDay
 from pipelines.models.plant import Section
 from pipelines.models.reports import Draft, Report, ReportKind
 from pipelines.reports.basis import Basis, load_basis
-from pipelines.reports.codes import Pending
+from pipelines.reports.codes import Gap, Pending
 from pipelines.reports.figures import Figures, build_figures
 from pipelines.reports.periods import Period
 from pipelines.reports.plain import sha256_of, to_json, to_plain
@@ -50,7 +51,9 @@ def obstacles(period: Period) -> list[dict[str, Any]]:
 
 def _without_figures(figures: Figures) -> list[dict[str, Any]]:
     rows = [row for row in figures["tables"]["sections"] if row["section"]]
+    gaps = figures["tables"]["gaps"] if figures["kind"] == ReportKind.SAVINGS else []
     found = {
+        Pending.UNCONFIRMED: [row["section"] for row in gaps if row["gap"] == Gap.UNCONFIRMED_CLEANING],
         Pending.UNVALUED: [row["section"] for row in rows if row.get("unvalued")],
         Pending.NO_NORM: [
             row["section"] for row in rows if row.get("energy_kwh") and row["norm_kwh"] is None
@@ -80,7 +83,7 @@ def sources_sha256(basis: Basis) -> str:
         "pk", "state__input_version", "state__computed_version"
     )
     issued = Report.objects.filter(kind=basis.kind, first_day=basis.period.first, last_day=basis.period.last)
-    return sha256_of(to_json([basis, list(versions), issued.count()]))
+    return sha256_of(to_json([METHOD_VERSION, basis, list(versions), issued.count()]))
 
 
 def prepare_draft(kind: str, period: Period, *, author: str = "") -> Draft:
@@ -103,7 +106,10 @@ def prepare_draft(kind: str, period: Period, *, author: str = "") -> Draft:
 
 
 def figures_of_draft(draft: Draft) -> Figures:
-    return dict(json.loads(draft.figures))
+    figures = dict(json.loads(draft.figures))
+    if figures.get("method_version") != METHOD_VERSION:
+        figures["draft"]["pending"].insert(0, {"code": str(Pending.OTHER_METHOD), "sections": []})
+    return figures
 
 
 def is_behind(draft: Draft) -> bool:

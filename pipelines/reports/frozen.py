@@ -121,7 +121,11 @@ def freeze(source: SectionInput, keep: Callable[[bytes], str]) -> str:
 def thaw(sha256: str, read: Callable[[str], bytes] = read_part) -> SectionInput:
     described = json.loads(read(sha256))
     for table, (code, values) in READINGS.items():
-        years = [unpack_readings(read(part)) for part in described["log"][table]]
+        # A table that was declared after these inputs were frozen is empty.
+        parts = [read(part) for part in described["log"].get(table, ())]
+        years = list(
+            map(unpack_readings, parts or [pack_readings(pd.DataFrame({"date": [], code: []}), code, ())])
+        )
         described["log"][table] = pd.concat(years, ignore_index=True).reindex(columns=["date", code, *values])
     source: SectionInput = from_plain(SectionInput, described)
     return source

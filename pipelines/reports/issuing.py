@@ -7,6 +7,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from analytics._method import METHOD_VERSION
 from pipelines.audit.days import by_code
 from pipelines.models.reports import Draft, Report, ReportKind, ReportStanding
 from pipelines.recompute.queue import lock_sections
@@ -137,6 +138,7 @@ def _seal(
         basis=parts.add(to_json(basis).encode()),
         sections=tuple(sections),
         code_sha256=code_sha256(),
+        method_version=METHOD_VERSION,
     )
     report.record = to_json(record)
     report.sha256 = sha256_of(report.record)

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from analytics._method import FIRST_METHOD_VERSION
 from pipelines.models.reports import Report
 from pipelines.recompute.memos import code_digest
 from pipelines.reports.basis import Basis
@@ -42,6 +43,7 @@ class Record:
     basis: str
     sections: tuple[FrozenSection, ...]
     code_sha256: str = ""
+    method_version: int = FIRST_METHOD_VERSION
 
     def stamp(self, sha256: str) -> dict[str, str]:
         """What every file of the report says of its issue."""

@@ -25,6 +25,7 @@ from pipelines.audit.potential import _doubted_spans, _stored_reasons
 from pipelines.frames import read_numbers
 from pipelines.models import cleanings
 from pipelines.models.days import DetectedCleaning, SectionDay
+from pipelines.models.plant import Line
 from pipelines.models.pump_results import PumpDay, PumpGain
 from pipelines.models.reports import ReportKind
 from pipelines.models.savings import EnergyModel, Saving
@@ -64,6 +65,7 @@ class SectionResults:
     # Of a potential report only: when the reference was in doubt, and a reason column of a period's days.
     doubted: Sequence[Span] = ()
     reasons_of: Callable[[Span, str], Iterable[str]] = lambda _period, _column: ()
+    lines: Sequence[str] = ()  # their codes
 
 
 def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
@@ -78,6 +80,7 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
     results = SectionResults(
         source.id, log.spec.code, source.name, numbers, log.cleanings, fouling.detected, savings.models
     )
+    results.lines = [line.code for line in log.spec.lines]
     if basis.kind == ReportKind.POTENTIAL:
         doubts = check_reference(log, daily, fouling).episodes
         results.doubted = [Span(each.raised_on, each.resolved_on) for each in doubts]
@@ -115,6 +118,9 @@ def stored_results(basis: Basis) -> list[SectionResults]:
         SectionResults(each.pk, each.code, each.name, days[each.pk], logged[each.pk], detected[each.pk])
         for each in sections
     ]
+    lines = _lists(Line.objects.values_list("section_id", "code"))
+    for each in results:
+        each.lines = lines[each.id]
     if basis.kind == ReportKind.SAVINGS:
         _add_savings(results, load_ledgers(*span, sections), basis)
         return results

@@ -67,6 +67,7 @@ class ReportSerializer(RowSerializer):
     state = serializers.ChoiceField(["current", "outdated", "superseded"], read_only=True)
     revises = serializers.CharField(source="revises.number", read_only=True, allow_null=True)
     revised_by = serializers.CharField(source="revised_by.number", read_only=True, allow_null=True)
+    method_version = serializers.IntegerField(read_only=True, allow_null=True)
 
     class Meta:
         model = Report
@@ -76,6 +77,11 @@ class ReportSerializer(RowSerializer):
 class VerificationSerializer(serializers.Serializer[Any]):
     verified = serializers.BooleanField()
     faults = serializers.ListField(child=serializers.CharField())
+    remarks = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="What today's method gives, for a report of an older one.",
+    )
 
 
 class Drafts(mixins.DestroyModelMixin, ResultViewSet):
@@ -132,8 +138,9 @@ class Reports(ResultViewSet):
     @action(["get"], detail=True)
     def verification(self, request: Request, **_lookup: Any) -> Response:
         """Recomputes the report from its frozen inputs, and compares."""
-        faults = verifying.verify(self.get_object())
-        return Response({"verified": not faults, "faults": faults})
+        verdict = verifying._verdict(self.get_object())
+        remarks = {"remarks": verdict.remarks} if verdict.remarks else {}
+        return Response({"verified": not verdict.faults, "faults": verdict.faults, **remarks})
 
 
 class Settings(InputViewSet):

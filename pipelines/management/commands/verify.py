@@ -7,13 +7,16 @@ from django.core.management import CommandError
 from pipelines.management.base import DatabaseCommand
 from pipelines.models.reports import Report
 from pipelines.reports.plain import sha256_of
-from pipelines.reports.verifying import verify
+from pipelines.reports.verifying import _verdict
 
 MOST_FAULTS_SHOWN = 20
 
 
 class Command(DatabaseCommand):
-    help = "Recomputes issued reports from their frozen inputs, and compares. Exits 1 if any differs."
+    help = (
+        "Recomputes issued reports from their frozen inputs, and compares. Exits 1 if any is damaged, "
+        "or differs under the method that it was issued by."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         which = parser.add_mutually_exclusive_group()
@@ -46,9 +49,11 @@ class Command(DatabaseCommand):
         raise CommandError(f"{path} is not a file of any issued report, or it has been changed.")
 
     def verified(self, report: Report) -> bool:
-        faults = verify(report, lambda sections: self.progress(sections, report.number, "sections"))
-        if not faults:
+        verdict = _verdict(report, lambda sections: self.progress(sections, report.number, "sections"))
+        if not (faults := verdict.faults):
             self.stdout.write(f"{report.number}: verified, {report.state}. SHA-256 {report.sha256}")
+            for remark in verdict.remarks:
+                self.stdout.write(f"{report.number}: {remark}")
             return True
         for fault in faults[:MOST_FAULTS_SHOWN]:
             self.stderr.write(f"{report.number}: {fault}")

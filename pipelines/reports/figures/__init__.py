@@ -7,6 +7,7 @@ Nothing here reads the database or the clock, so frozen inputs give the same fig
 from collections.abc import Sequence
 from typing import Any
 
+from analytics._method import METHOD_VERSION
 from pipelines.models.reports import ReportKind
 from pipelines.reports.basis import Basis
 from pipelines.reports.figures.amounts import works_in
@@ -43,5 +44,6 @@ def build_figures(basis: Basis, sections: Sequence[SectionResults]) -> Figures:
         "heading": basis.heading,
         "sections": {section.code: section.name for section in sections},
         "tables": TABLES[basis.kind](basis, active) | rates | coverage_tables(basis.period, sections),
+        "method_version": METHOD_VERSION,
     }
     return dict(to_plain(figures))

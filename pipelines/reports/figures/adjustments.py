@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from analytics._method import METHOD_VERSION
 from pipelines.reports.basis import Basis, Credit
 from pipelines.reports.codes import Note
 from pipelines.reports.figures.amounts import by_all
@@ -23,7 +24,9 @@ def adjustment_rows(basis: Basis, sections: Sequence[SectionResults]) -> list[Ro
         for credit in report.credits:
             credited[credit.period, credit.section_id].append(credit)
     rows = []
-    for report in basis.earlier:
+    for place, report in enumerate(basis.earlier):
+        # The first report by today's method has carried that difference for all before it.
+        other_method = all(each.method_version != METHOD_VERSION for each in basis.earlier[place:])
         for section in sections:
             credits, now = credited[report.period, section.id], by_all(section, basis.rates, report.period)
             before = {name: whole_sum([0.0, *(getattr(each, name) for each in credits)]) for name in AMOUNTS}
@@ -31,6 +34,7 @@ def adjustment_rows(basis: Basis, sections: Sequence[SectionResults]) -> list[Ro
             moved = {name: _difference(after[name], before[name]) for name in AMOUNTS}
             if all(abs(moved[name] or 0) < least for name, least in LEAST_DIFFERENCE.items()):
                 continue
+            was_provisional = any(each.provisional for each in credits)
             rows.append(
                 {
                     "key": f"{report.period.first}/{section.code}",
@@ -42,7 +46,8 @@ def adjustment_rows(basis: Basis, sections: Sequence[SectionResults]) -> list[Ro
                     **moved,
                     "provisional": now.provisional,
                     "notes": notes(
-                        Note.WAS_PROVISIONAL if any(each.provisional for each in credits) else Note.WAS_FINAL,
+                        other_method and Note.METHOD_CHANGED,
+                        Note.WAS_PROVISIONAL if was_provisional else not other_method and Note.WAS_FINAL,
                         report.period.last.year < basis.period.last.year and Note.EARLIER_YEAR,
                         now.unvalued and Note.SOME_UNVALUED,
                     ),

@@ -7,6 +7,8 @@ from math import hypot
 from analytics.pumps.credit import period_saving
 from analytics.savings.rates import DatedRate
 from analytics.savings.totals import Total, add_up
+from analytics.savings.uncertainty import gap_kwh, interval
+from pipelines.reports.codes import Note
 from pipelines.reports.figures.rows import known_sum, whole_sum
 from pipelines.reports.periods import Period
 from pipelines.reports.results import SectionResults, Work
@@ -24,6 +26,7 @@ class Amount:
     money: float | None = None
     provisional: bool = False
     unvalued: int = 0
+    methods: tuple[str, ...] = ()
 
 
 def of_total(total: Total) -> Amount:
@@ -36,6 +39,7 @@ def of_total(total: Total) -> Amount:
         total.money,
         provisional=bool(total.provisional_kwh),
         unvalued=total.cycles_unvalued,
+        methods=total.methods,
     )
 
 
@@ -49,29 +53,44 @@ def of_work(work: Work, section: str, rates: Sequence[DatedRate], period: Period
     if part.saved_kwh is None:
         return Amount(unvalued=1)
     provisional_kwh = part.saved_kwh if work.gain.provisional else 0.0
-    interval = (part.saved_low_kwh, part.saved_high_kwh)
     return Amount(
-        part.saved_kwh, *interval, provisional_kwh, part.saved_tce, part.saved_money, bool(provisional_kwh)
+        part.saved_kwh,
+        part.saved_low_kwh,
+        part.saved_high_kwh,
+        provisional_kwh,
+        part.saved_tce,
+        part.saved_money,
+        bool(provisional_kwh),
+        methods=(str(Note.PUMP_GAIN),),
     )
 
 
+def _half_width_kwh(amount: Amount) -> float:
+    """The credited method's own margin, without the gap to the other method."""
+    return ((amount.saved_high_kwh or 0) - (amount.saved_low_kwh or 0) - abs(gap_kwh(amount))) / 2
+
+
 def together(amounts: Iterable[Amount]) -> Amount:
-    """Amounts that err independently, as sections do, and as pumps do from pipes and from one another."""
+    """Amounts that err independently, as sections do, and as pumps do from pipes and from one another.
+
+    As in `add_up`, margins add in squares, and gaps between the two methods add as they are.
+    """
     everything = list(amounts)
     valued = [each for each in everything if each.saved_kwh is not None]
     unvalued = sum(each.unvalued for each in everything)
     if (saved_kwh := known_sum(each.saved_kwh for each in valued)) is None:
         return Amount(unvalued=unvalued)
-    half_width = hypot(*((each.saved_high_kwh or 0) - (each.saved_kwh or 0) for each in valued))
+    low_kwh, high_kwh = interval(saved_kwh, hypot(*map(_half_width_kwh, valued)), sum(map(gap_kwh, valued)))
     return Amount(
         saved_kwh,
-        saved_kwh - half_width,
-        saved_kwh + half_width,
+        float(low_kwh),
+        float(high_kwh),
         whole_sum(each.provisional_kwh for each in valued),
         whole_sum(each.fuel_tce for each in valued),
         whole_sum(each.money for each in valued),
         provisional=any(each.provisional for each in valued),
         unvalued=unvalued,
+        methods=tuple(sorted({method for each in valued for method in each.methods})),
     )
 
 

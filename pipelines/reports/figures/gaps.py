@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.arrays import Floats, Mask
+from analytics.inputs import Span
 from pipelines.reports.codes import Gap
 from pipelines.reports.figures.rows import Row, Tables, runs_of
 from pipelines.reports.periods import Period
@@ -51,6 +52,14 @@ def _coverage(period: Period, code: str, days: pd.DataFrame) -> Row:
     }
 
 
+def _reaches(found: Span, section: SectionResults, period: Period) -> bool:
+    """Whether a detected cleaning's cycle runs into the period. It lasts until each line is cleaned again."""
+    end = found.end or found.start
+    since = {one.line for one in (*section.cleanings, *section.detected) if end < one.start <= period.first}
+    ended = None in since or since >= set([found.line] if found.line else section.lines or [None])
+    return found.start <= period.last and not ended
+
+
 def _gaps(period: Period, section: SectionResults, days: pd.DataFrame) -> Iterator[Row]:
     turnover, energy, _counted = metered(days)
     dates = days["date"].to_numpy().astype("datetime64[D]")
@@ -63,11 +72,7 @@ def _gaps(period: Period, section: SectionResults, days: pd.DataFrame) -> Iterat
         Gap.NO_ENERGY: runs_of(dates[pumped & np.isnan(energy)]),
         Gap.SUSPECT_DAYS: runs_of(dates[days["suspect"].to_numpy() > 0]),
         Gap.UNCONFIRMED_CLEANING: sorted(
-            {
-                (one.start, one.end or one.start)
-                for one in section.detected
-                if period.overlaps(one.start, one.end)
-            }
+            {(one.start, one.end or one.start) for one in section.detected if _reaches(one, section, period)}
         ),
         Gap.UNFINISHED_CLEANING: sorted(
             {(one.start, one.start) for one in section.cleanings if not one.end and one.start <= period.last}

@@ -1,5 +1,6 @@
 """The savings report: each measure, the totals, the plan, and each section beside earlier periods."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
@@ -26,7 +27,12 @@ from pipelines.reports.periods import Period
 from pipelines.reports.results import SectionResults
 
 # The other warnings concern the working, and stand in the annex.
-HEADLINE_WARNINGS = (SavingWarning.INCLUDES_ZERO, SavingWarning.ABOVE_CEILING)
+HEADLINE_WARNINGS = (
+    SavingWarning.INCLUDES_ZERO,
+    SavingWarning.ABOVE_CEILING,
+    SavingWarning.METHODS_DISAGREE,
+    SavingWarning.THROTTLED,
+)
 MOST_MONTHS = 24
 
 
@@ -68,19 +74,24 @@ def _amount_notes(amount: Amount) -> list[str]:
     )
 
 
-def _measure(basis: Basis, day: date, cost: float | None, amount: Amount, *remarks: str) -> Row:
-    """The work and its cost belong to the period in which it began, so that periods add up."""
-    begun = day >= basis.period.first
+def _measure(basis: Basis, jobs: Sequence[tuple[date, float | None]], amount: Amount, *remarks: str) -> Row:
+    """`jobs` are the days and costs of the work and its follow-ups.
+
+    The work, and each cost, belongs to the period in which it began, so that periods add up.
+    """
+    day = jobs[0][0]
+    begun, costs = day >= basis.period.first, [cost for start, cost in jobs if start >= basis.period.first]
     return {
         "date": day,
         "quantity": int(begun),
         **vars(amount),
-        **({"cost": cost} if begun else {}),
+        **({"cost": known_sum(costs)} if costs else {}),
         "notes": notes(
             not begun and Note.DONE_EARLIER,
             *remarks,
+            (len(costs) > begun) and Note.FOLLOWED_UP,
             amount.saved_kwh is not None and amount.money is None and TotalReason.NO_TARIFF,
-            begun and cost is None and Note.NO_COST,
+            None in costs and (Note.NO_COST if known_sum(costs) is None else Note.SOME_COSTS),
         ),
     }
 
@@ -88,20 +99,30 @@ def _measure(basis: Basis, day: date, cost: float | None, amount: Amount, *remar
 def _cleanings(basis: Basis, section: SectionResults) -> Iterator[tuple[Row, Any]]:
     period, logged = basis.period, {cleaning.id: cleaning for cleaning in section.cleanings}
     touching = (cycle for cycle in section.cycles if period.overlaps(cycle.start, cycle.end))
+    # By the cleaning that holds the saving: its own cycle, then those of its follow-ups.
+    measures: dict[tuple[str, str | None], list[Any]] = defaultdict(list)
     for cycle in sorted(touching, key=lambda cycle: (cycle.start, logged[cycle.cleaning_id].line or "")):
-        cleaning = logged[cycle.cleaning_id]
-        if cycle.reason == SavingReason.JOINT_CLEANING and cycle.start < period.first:
+        line, joint = logged[cycle.cleaning_id].line, cycle.reason == SavingReason.JOINT_CLEANING
+        if joint and cycle.start < period.first:
             continue
+        holders = (
+            (start, held)
+            for start, held in measures
+            if start == cycle.working.get("joint_with") and (held == line or None in (held, line))
+        )
+        measures[next(holders, (cycle.start.isoformat(), line))].append(cycle)
+    for (start, line), cycles in measures.items():
+        cycle, jobs = cycles[0], [(each.start, logged[each.cleaning_id].cost) for each in cycles]
         amount = of_total(cycle_part(section.ledger, cycle, basis.rates, period.first, period.last))
         warnings = (warning for warning in cycle.warnings if warning in HEADLINE_WARNINGS)
         row = {
-            "key": f"{section.code}/cleaning/{cleaning.line or ''}/{cycle.start}",
+            "key": f"{section.code}/cleaning/{line or ''}/{start}",
             "number": None,
             "section": section.code,
             "measure": cycle.kind,
-            "line": cleaning.line,
+            "line": line,
         }
-        yield row | _measure(basis, cycle.start, cleaning.cost, amount, cycle.reason, *warnings), cycle
+        yield row | _measure(basis, jobs, amount, cycle.reason, *warnings), cycle
 
 
 def _works(basis: Basis, section: SectionResults) -> Iterator[tuple[Row, Any]]:
@@ -116,7 +137,7 @@ def _works(basis: Basis, section: SectionResults) -> Iterator[tuple[Row, Any]]:
         }
         unproven = gain.saved_kwh is not None and gain.saved_low_kwh <= 0 <= gain.saved_high_kwh
         remarks = (gain.reason, SavingWarning.INCLUDES_ZERO if unproven else "")
-        yield row | _measure(basis, gain.date, work.cost, amount, *remarks), gain
+        yield row | _measure(basis, [(gain.date, work.cost)], amount, *remarks), gain
 
 
 def _totals(
@@ -130,15 +151,16 @@ def _totals(
     rows = []
     for name, amount in amounts.items():
         own = measures.get(name, [*measures["cleanings"], *measures["pumps"]])
-        costs = [row["cost"] for row in own if row["quantity"]]
+        costs = [row["cost"] for row in own if "cost" in row]
+        lacking = None in costs or any(Note.SOME_COSTS in row["notes"] for row in own)
         rows.append(
             {
                 "key": name,
                 "row_code": basis.heading.row_codes.get(name, ""),
-                "quantity": len(costs),
+                "quantity": sum(row["quantity"] for row in own),
                 **vars(amount),
                 "cost": known_sum(costs) if costs else 0.0,
-                "notes": notes(*_amount_notes(amount), None in costs and Note.SOME_COSTS),
+                "notes": notes(*_amount_notes(amount), lacking and Note.SOME_COSTS),
             }
         )
     if adjustments:

@@ -1,14 +1,17 @@
 """The savings report's annex: the working behind each measure."""
 
+from dataclasses import replace
 from functools import partial
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from pipelines.labels import explain
 from pipelines.reports.layout.specs import (
     Column,
     Row,
     TableSpec,
+    _method_column,
     span_columns,
     spans_text,
     thousand_kwh,
@@ -19,7 +22,7 @@ annex = partial(TableSpec, annex=True)
 
 
 def annex_tables() -> list[TableSpec]:
-    return [_cycles(), _intervals(), _models(), _left_out(), _pump_work()]
+    return [_cycles(), _methods(), _balance(), _intervals(), _means(), _models(), _left_out(), _pump_work()]
 
 
 def _measure() -> list[Column]:
@@ -39,6 +42,7 @@ def _whole_saving(group: str) -> list[Column]:
 def _cycles() -> TableSpec:
     columns = [
         *_measure(),
+        Column("line", _("Line"), optional=True),
         *span_columns(_("Cycle")),
         Column("days", _("Days of pumping"), 1),
         Column("coverage_pct", _("Data coverage, %"), 1),
@@ -54,6 +58,77 @@ def _cycles() -> TableSpec:
     return annex("cycles", _("Cleaning cycles"), _("Cycles"), columns, remark=remark)
 
 
+def _methods() -> TableSpec:
+    def method(name: str, group: str) -> list[Column]:
+        return [
+            thousand_kwh(f"{name}_kwh", _("value"), group=group),
+            thousand_kwh(f"{name}_low_kwh", pgettext("range", "from"), group=group),
+            thousand_kwh(f"{name}_high_kwh", pgettext("range", "to"), group=group),
+        ]
+
+    columns = [
+        *_measure(),
+        *method("regression", _("Published method")),
+        *method("balance", _("Head balance")),
+        thousand_kwh("hydraulic_kwh", _("Hydraulic ceiling")),
+        thousand_kwh("saved_kwh", _("value"), group=_("Credited saving"), provisional="provisional"),
+        replace(_method_column(), label=_("by"), group=_("Credited saving")),
+        Column("choice", _("Reason"), words=lambda row: explain(row["choice"]) if row["choice"] else ""),
+    ]
+    remark = _(
+        "Whole cycles, with 90 % intervals. Where the interval of the credited saving is uneven, it takes in "
+        "the other method's figure too."
+    )
+    return annex("methods", _("Both methods, thousand kWh"), _("Methods"), columns, remark=remark)
+
+
+def _balance() -> TableSpec:
+    diameter, head, whole = _("Diameter, m"), _("Head, m"), _("thousand kWh")
+    columns = [
+        Column("number", _("No."), 0),
+        Column("line", _("Line")),
+        *span_columns(),
+        Column("base_m", "d₁", 6, group=diameter),
+        Column("trend_m", "d₂", 6, group=diameter),
+        Column("exponent", "n", 4),
+        Column("friction_head_m", "Δh", 2, group=head),
+        Column("saved_head_m", "s", 3, group=head),
+        Column("throttled_m", "t", 3, group=head),
+        Column("pump_head_m", "H", 2, group=head),
+        Column("marginal_cost", "k", 4),
+        thousand_kwh("energy_kwh", "W", group=whole),
+        thousand_kwh("hydraulic_kwh", _("ceiling"), group=whole),
+        thousand_kwh("saved_kwh", _("balance"), group=whole),
+    ]
+    remark = _(
+        "Each line has a row for the days of its cleaning, and one for those after it. A cycle is the sum of "
+        "its rows. The saved head is s = Δh·((d₂/d₁)ⁿ − 1), where Δh is the friction head, d₂ the diameter "
+        "and d₁ the diameter without cleaning. The ceiling is k·W·s/H and the balance is k·W·(s − t)/H, "
+        "where W is the pumps' electricity, H their head, t the throttled part of s, and k is 1 unless their "
+        "speed varies. Heads and diameters are means, weighted by each day's kWh for a metre of head."
+    )
+    return annex("balance", _("Calculation by the head balance"), _("Head balance"), columns, remark=remark)
+
+
+def _lines() -> Column:
+    return Column("lines", _("Line"), words=lambda row: ", ".join(row.get("lines", ())), optional=True)
+
+
+def _means() -> TableSpec:
+    sources = _("Periodic cycles behind the mean")
+    columns = [
+        *_measure(),
+        _lines(),
+        thousand_kwh("source_kwh", group=sources),
+        Column("source_days", _("Days of pumping"), 3, group=sources),
+        Column("kwh_per_day", _("Saving, kWh a day"), 0),
+        Column("days", _("Days of pumping, T"), 3),
+        thousand_kwh("saved_kwh", _("Saving, thousand kWh")),
+    ]
+    remark = _("The saving is the periodic cycles' daily mean times T. The table before lists those cycles.")
+    return annex("means", _("Pre-diagnostic cleanings"), _("Pre-diagnostic"), columns, remark=remark)
+
+
 def _interval_name(row: Row) -> str:
     return {
         "cleaning": _("during the cleaning"),
@@ -66,14 +141,15 @@ def _intervals() -> TableSpec:
     diameter = _("Diameter, m")
     columns = [
         *_measure(),
+        _lines(),
         Column("interval", _("Interval"), words=_interval_name),
         *span_columns(),
-        Column("days", _("Days of pumping, T"), 2),
-        Column("base_m", _("without cleaning, d₁"), 5, group=diameter),
-        Column("trend_m", _("trend, d₂"), 5, group=diameter),
+        Column("days", _("Days of pumping, T"), 3),
+        Column("base_m", _("without cleaning, d₁"), 6, group=diameter),
+        Column("trend_m", _("trend, d₂"), 6, group=diameter),
         Column("energy_kwh", _("Electricity, W, kWh a day"), 0),
-        Column("elasticity", _("Elasticity, e"), 3),
-        Column("saving_pct", _("Saving, Π, %"), 3),
+        Column("elasticity", _("Elasticity, e"), 4),
+        Column("saving_pct", _("Saving, Π, %"), 4),
         thousand_kwh("saved_kwh", _("Saving, thousand kWh")),
     ]
     remark = _(
@@ -81,7 +157,15 @@ def _intervals() -> TableSpec:
         "the saving is Π·W·T/100. Each day of a pre-diagnostic cleaning is credited with the mean daily "
         "saving of the periodic cycles listed for it."
     )
-    return annex("intervals", _("Calculation of each cycle"), _("Calculation"), columns, remark=remark)
+    title = _("Calculation by the published method")
+    return annex(
+        "intervals",
+        title,
+        _("Calculation"),
+        columns,
+        remark=remark,
+        shown=lambda row: row["saved_kwh"] is not None,
+    )
 
 
 def _models() -> TableSpec:

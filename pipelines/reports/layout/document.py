@@ -11,7 +11,7 @@ from pipelines.formats import format_day, format_number
 from pipelines.labels import explain
 from pipelines.reports.layout.common import layout_of
 from pipelines.reports.layout.revision import revision_tables
-from pipelines.reports.layout.specs import Chart, Figures, Row, TableSpec, decimals_of
+from pipelines.reports.layout.specs import Chart, Figures, Row, TableSpec, _method_version, decimals_of
 from pipelines.reports.layout.tables import Table, fill
 from pipelines.reports.periods import period_of
 
@@ -64,6 +64,7 @@ def compose(figures: Figures) -> Document:
         closing=[
             _factor_text(figures),
             *layout.method,
+            _("Version %(version)d of the method of calculation.") % {"version": _method_version(figures)},
             _("An unknown figure is never given as zero. Totals are of unrounded figures."),
         ],
         signatories=heading["signatories"] or [{"position": "", "name": ""}],
@@ -72,7 +73,7 @@ def compose(figures: Figures) -> Document:
 
 
 def _has_rows(spec: TableSpec, figures: Figures) -> bool:
-    return bool(figures["tables"].get(spec.name) or spec.empty)
+    return bool(spec.empty) or any(map(spec.shown, figures["tables"].get(spec.name, ())))
 
 
 def _numbered(tables: list[Table]) -> list[Table]:

@@ -4,6 +4,7 @@ from django.utils.dateformat import format as format_date
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from analytics._method import FIRST_METHOD_VERSION
 from pipelines.formats import format_day, format_number
 from pipelines.labels import explain
 from pipelines.reports.codes import Pending
@@ -16,6 +17,8 @@ from pipelines.reports.layout.specs import (
     Layout,
     Row,
     TableSpec,
+    _method_column,
+    _method_version,
     distinct_periods,
     period_name,
     scaled,
@@ -29,20 +32,31 @@ from pipelines.reports.periods import period_of
 
 def savings_layout(figures: Figures) -> Layout:
     tables = [_totals(figures), _measures(figures), _plan(figures), _sections(figures), _adjustments(figures)]
-    method = [
-        _(
-            "A cleaning's saving is the section's energy model applied to the gain in diameter. "
-            "A cycle runs from one cleaning to the next, and is split between periods by day. "
-            "Work on a pump is credited with its measured gain in efficiency for up to a year. "
-            "The annex gives the working."
-        )
-    ]
     return Layout(
         _("Report on energy-saving measures"),
         _summary(figures),
         [*tables, *annex_tables()],
         _charts(figures),
-        method,
+        [_method(figures)],
+    )
+
+
+def _method(figures: Figures) -> str:
+    """The page of an issued report is laid out by today's software, and must not claim today's method."""
+    if _method_version(figures) == FIRST_METHOD_VERSION:
+        return _(
+            "A cleaning's saving is the section's energy model applied to the gain in diameter. "
+            "A cycle runs from one cleaning to the next, and is split between periods by day. "
+            "Work on a pump is credited with its measured gain in efficiency for up to a year. "
+            "The annex gives the working."
+        )
+    return _(
+        "A cleaning is valued in two ways. The published method applies the section's energy model to the "
+        "gain in diameter. The head balance prices the friction head that the wider bore saved and the "
+        "regulators did not throttle. The published figure is credited where it is reliable, but never above "
+        "the balance or the hydraulic ceiling; otherwise the balance is. A cycle runs until its line is "
+        "cleaned again, and is split between periods by day. Work on a pump is credited with its measured "
+        "gain in efficiency for up to a year. The annex gives the working."
     )
 
 
@@ -83,6 +97,7 @@ def _totals(figures: Figures) -> TableSpec:
         Column("quantity", _("Quantity"), 0),
         *_saving(figures, _("Saving"), interval=True),
         _cost(figures),
+        _method_column(),
     ]
     title = _("Savings in the period")
     return TableSpec(
@@ -115,6 +130,7 @@ def _measures(figures: Figures) -> TableSpec:
         Column("quantity", _("Quantity"), 0),
         *_saving(figures, _("Saving")),
         _cost(figures),
+        _method_column(),
     ]
     return TableSpec(
         "measures",
@@ -162,6 +178,7 @@ def _sections(figures: Figures) -> TableSpec:
     if period != period.year_to_date:
         columns += _saving(figures, _("Year to date"), "year_to_date_")[:2]
     columns += _saving(figures, _("Same period a year before"), "year_before_")[:2]
+    columns.append(_method_column())
     return TableSpec("sections", _("Savings by section"), _("Sections"), columns, section_name(figures))
 
 

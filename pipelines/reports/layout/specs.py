@@ -8,6 +8,7 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from analytics._method import FIRST_METHOD_VERSION
 from pipelines.formats import format_day
 from pipelines.labels import explain
 from pipelines.reports.periods import period_of
@@ -173,3 +174,14 @@ def compared_tables(figures: Figures, columns: Sequence[Column]) -> list[TableSp
         for (name, title, tab), days in zip(tables, period.compared.values(), strict=True)
         if name == "sections" or days != period
     ]
+
+
+def _method_column() -> Column:
+    def words(row: Row) -> str:
+        return ", ".join(map(explain, row.get("methods", ())))
+
+    return Column("methods", _("Method"), words=words, optional=True)
+
+
+def _method_version(figures: Figures) -> int:
+    return int(figures.get("method_version", FIRST_METHOD_VERSION))

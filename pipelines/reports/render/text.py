@@ -14,7 +14,7 @@ from pipelines.reports.layout.document import compose
 from pipelines.reports.layout.specs import Cell, Figures, Number
 from pipelines.reports.layout.tables import Table
 
-CODE_FIELDS = ("notes", "reason", "gap")
+CODE_FIELDS = ("notes", "reason", "gap", "choice")
 # Excel would take a code such as 007, 1-2 or 1E5 for a number or a date. A plain integer looks the same.
 MISREAD_BY_EXCEL = re.compile(r"(?![1-9]\d{0,10}\Z)\d[\d\s.,/:eE%-]*")
 ZERO_WIDTH_SPACE = "\u200b"
@@ -28,6 +28,7 @@ def _codes(row: dict[str, Any]) -> list[str]:
 def render_json(figures: Figures) -> bytes:
     """The figures as they are, and `labels` with the words for their codes."""
     codes = {code for rows in figures["tables"].values() for row in rows for code in _codes(row)}
+    codes |= {code for rows in figures["tables"].values() for row in rows for code in row.get("methods", ())}
     codes |= {each["code"] for each in figures.get("draft", {}).get("pending", ())}
     labels = {code: explain(code) for code in sorted(codes & all_labels().keys())}
     return json.dumps({**figures, "labels": labels}, ensure_ascii=False, allow_nan=False, indent=1).encode()

@@ -24,7 +24,7 @@ from pipelines.reports.drafts import figures_of_draft, is_behind, obstacles, pre
 from pipelines.reports.issuing import issue
 from pipelines.reports.layout.document import pending_text
 from pipelines.reports.periods import Period
-from pipelines.reports.verifying import verify
+from pipelines.reports.verifying import _verdict
 from pipelines.web.editing import DayField, add_problems, needs, posted, text_area
 from pipelines.web.report_view import document_context, issued_context
 from pipelines.writes.problems import Problem, Refused
@@ -175,8 +175,11 @@ def report_archive(request: HttpRequest, number: str) -> HttpResponseBase:
 @needs("view_section")
 def verify_report(request: HttpRequest, number: str) -> HttpResponse:
     report = get_object_or_404(Report, number=number)
-    if faults := verify(report):
+    verdict = _verdict(report)
+    if faults := verdict.faults:
         messages.error(request, " ".join([_("The report is not verified."), *faults[:FAULTS_SHOWN]]))
+    elif verdict.remarks:
+        messages.success(request, " ".join(verdict.remarks))
     else:
         messages.success(
             request, _("Verified: the files are intact, and the frozen inputs give the same figures.")

@@ -76,9 +76,9 @@ def test_measures_sections_and_months_each_add_up_to_the_total():
 def test_the_cleanings_saving_is_the_one_on_the_pages_and_its_interval_holds_the_truth():
     cleanings = row(draft_figures("savings", YEAR_2022), "totals", "cleanings")
     total = accounting.total(YEAR_2022.first, YEAR_2022.last)
-    assert [cleanings["saved_kwh"], cleanings["saved_low_kwh"]] == pytest.approx(
-        [total.saved_kwh, total.saved_low_kwh]
-    )
+    names = ("saved_kwh", "saved_low_kwh", "saved_high_kwh")
+    assert [cleanings[name] for name in names] == pytest.approx([getattr(total, name) for name in names])
+    assert total.saved_high_kwh - total.saved_kwh != pytest.approx(total.saved_kwh - total.saved_low_kwh)
     truth = sum(
         between(simulation(code).days, YEAR_2022.first, YEAR_2022.last)["saved_kwh"].sum() for code in "AB"
     )
@@ -87,13 +87,13 @@ def test_the_cleanings_saving_is_the_one_on_the_pages_and_its_interval_holds_the
 
 def test_the_annex_lets_an_auditor_redo_each_cycle():
     tables = draft_figures("savings", YEAR_2022)["tables"]
-    valued = [cycle for cycle in tables["cycles"] if cycle["saved_kwh"]]
+    valued = [cycle for cycle in tables["methods"] if cycle["regression_kwh"]]
     assert len(valued) > 6
     for cycle in valued:
         [beta] = (each["beta_diameter"] for each in tables["models"] if each["number"] == cycle["number"])
         intervals = (each for each in tables["intervals"] if each["number"] == cycle["number"])
         redone = sum(-beta * (each["trend_m"] - each["base_m"]) * each["days"] for each in intervals)
-        assert redone == pytest.approx(cycle["saved_kwh"])
+        assert redone == pytest.approx(cycle["regression_kwh"])
 
 
 def test_an_open_cycle_is_provisional_and_a_closed_one_is_not():

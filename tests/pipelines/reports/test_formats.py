@@ -42,7 +42,7 @@ SHOWN = {
         "measures": SAVING,
         "sections": SAVING,
         "cycles": [("saved_kwh", 1e-3, 1), ("saved_low_kwh", 1e-3, 1), ("saved_high_kwh", 1e-3, 1)],
-        "intervals": [("base_m", 1, 5), ("trend_m", 1, 5), ("energy_kwh", 1, 0), ("elasticity", 1, 3)],
+        "intervals": [("base_m", 1, 6), ("trend_m", 1, 6), ("energy_kwh", 1, 0), ("elasticity", 1, 4)],
         "models": [("beta_turnover", 1, 3), ("beta_viscosity", 1, 1), ("beta_diameter", 1, 0)],
     },
     "norms": {"totals": NORM, "sections": NORM, "sections_year_before": NORM},

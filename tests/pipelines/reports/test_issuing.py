@@ -17,6 +17,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from pypdf import PdfReader
 
+from pipelines import accounting
+from pipelines.models.plant import Section
 from pipelines.models.rates import Rate
 from pipelines.models.report_settings import Signatory
 from pipelines.models.reports import Draft, FrozenPart, Report
@@ -249,7 +251,14 @@ def test_the_next_report_carries_the_difference_from_a_provisional_figure_once()
         reports.append(figures_of(last := issued(period)))
     first, second, third = reports
     adjustment = row(second, "adjustments", "2023-01-01/A")
-    assert abs(adjustment["saved_kwh"]) > 1000
+    now_kwh = accounting.total(Q1.first, Q1.last, Section.objects.filter(code="A")).saved_kwh
+    pumps_kwh = sum(
+        each["saved_kwh"] or 0
+        for each in draft_figures("savings", Q1)["tables"]["measures"]
+        if each["section"] == "A" and "unit" in each
+    )
+    assert adjustment["saved_kwh"] == pytest.approx(now_kwh + pumps_kwh - adjustment["reported_kwh"], abs=0.5)
+    assert Note.METHOD_CHANGED not in adjustment["notes"]
     assert (adjustment["report"], Note.WAS_PROVISIONAL in adjustment["notes"]) == ("2023-001", True)
     assert adjustment["reported_kwh"] == row(first, "sections", "A")["saved_kwh"]
     assert {each["report"] for each in third["tables"]["adjustments"]} == {"2023-002"}
