@@ -14,6 +14,7 @@ from analytics.fouling.codes import SuspectReason, SuspectValue
 from analytics.fouling.series import NEVER, LineSeries, day_numbers, rulings
 from analytics.fouling.suspects import Suspects
 from analytics.inputs import SectionLog
+from analytics.metering import BEST_POSSIBLE_EFFICIENCY
 
 # A slip in one of these leaves a day's electricity in the totals, so a fault must not hide behind one.
 BORE_ONLY = (SuspectValue.VISCOSITY, SuspectValue.FRICTION_HEAD)
@@ -49,7 +50,9 @@ def check_energy(
     cleaning = np.column_stack(
         [line.cleaning | (np.diff(line.cleaned_on, prepend=NEVER) > 0) for line in lines]
     )
-    for panel in panels(grid, daily.days, ~slips & ~days_of(faults, count), cleaning):
+    # Wear may bring too high an efficiency back within bounds, so the step behind it is sought as well.
+    telling = ~days_of(faults, count) | (daily.days["efficiency"].to_numpy(float) > BEST_POSSIBLE_EFFICIENCY)
+    for panel in panels(grid, daily.days, ~slips & telling, cleaning):
         faults += shared_shifts(panel, ruled_sound)
 
     for fault in reversed(faults):

@@ -30,6 +30,8 @@ MOVED_WIDTHS = 3
 MOST_DECIMALS = 6
 # Below these chances, a repeated reading and a repeated value are suspect, and either raises the alert.
 COPY_CHANCE, FROZEN_CHANCE, ALERT_CHANCE = 1e-3, 1e-5, 1e-8
+# A young log never gives such odds, and its copies must not stay suspect unannounced.
+LONGEST_UNTOLD_DAYS = 10
 FEWEST_REPEATS = 3  # and twice the longest spell that was no fault
 MEASURED = (SuspectValue.FLOW, SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
 # These may rightly stay as they are, so they count only as part of a whole reading.
@@ -171,9 +173,10 @@ def _improbable(
         if (suspect := first + np.flatnonzero(chance < suspect_chance)).size:
             before = runs[runs[:, 1] <= first]
             longest = np.diff(before[habit[before[:, 0]]]).max(initial=0)
-            sure = first + np.flatnonzero(
-                (chance < ALERT_CHANCE) & (more + 1 >= max(FEWEST_REPEATS, 2 * longest))
-            )
+            certain = chance < ALERT_CHANCE
+            if cause == SuspectReason.COPIED:
+                certain |= more >= suspect[0] - first + LONGEST_UNTOLD_DAYS
+            sure = first + np.flatnonzero(certain & (more + 1 >= max(FEWEST_REPEATS, 2 * longest)))
             habit[first:stop] = not sure.size
             yield Fault(
                 cause,

@@ -229,7 +229,11 @@ def _end(panel: Panel, meters: dict[int, Witness], shift: Shift, ruled_sound: Ma
         base, day = np.searchsorted(rows, (shift.began, shift.row + 1)) - (1, 0)
         if base < 0:
             continue
-        pace = np.nan_to_num(meter.pace[base], nan=USUAL_WEAR_PCT_PER_1000_H)
+        # The pace is uncertain, and wear that is only supposed must not explain a rise away.
+        if shift.size_pct > 0:
+            pace = np.nan_to_num(meter.pace[base]) / 2
+        else:
+            pace = np.nan_to_num(meter.pace[base], nan=USUAL_WEAR_PCT_PER_1000_H)
         expected_pct = meter.usual_pct[base] + pace * (hours - hours[base]) / 1000
         # A fall soon after a rise is the end of a short fault rather than an overhaul.
         restart = min(meter.restarted[meter.restarted > day + STEP_BEFORE_DAYS], default=len(rows))

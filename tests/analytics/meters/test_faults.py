@@ -175,6 +175,25 @@ def test_a_shared_drift_is_a_meter_before_it_passes_for_wear(factor):
     assert not pumps_of(log).episodes
 
 
+def test_nor_does_time_end_a_step_in_a_young_log():
+    log = misread(section(days=900, wear_pct_per_1000_h=0).log, KWH, 1.08, day(30))
+    assert only_alert(check(log), "units_shared_step").resolved_on is None
+
+
+def test_nor_wear_that_brings_too_high_an_efficiency_back_within_bounds():
+    log = misread(
+        section(days=750, wear_pct_per_1000_h=0.6, overhaul_at_loss_pct=None).log, KWH, 0.83, day(60)
+    )
+    fouling = check(log)
+    assert only_alert(fouling, "efficiency_too_high").resolved_on is None
+    # Ten days in a row are well within bounds, which alone would end it.
+    assert fouling.days["efficiency"][100:].rolling(10).max().min() < 0.92
+
+
+def test_copies_in_a_young_log_are_announced(log):
+    only_alert(check(copied(log, "lines", day(4), day(40))), "copied_reading")
+
+
 def test_overhauls_do_not_end_a_meters_fault():
     fouling = check(misread(section(days=1000, wear_pct_per_1000_h=1).log, KWH, 1.07, day(200)))
     assert only_alert(fouling, "units_shared_step").resolved_on is None
