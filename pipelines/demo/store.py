@@ -8,7 +8,7 @@ from pipelines.models.cleanings import Cleaning, MarkedPeriod
 from pipelines.models.plant import Geometry, Line, Section
 from pipelines.models.pumps import PumpEvent, PumpType, PumpUnit, Station
 from pipelines.writes.history import Changes
-from pipelines.writes.readings import ENERGY, LINES, plan_readings, store_readings
+from pipelines.writes.readings import ENERGY, LAB, LINES, STATIONS, plan_readings, store_readings
 from pipelines.writes.records import save_record
 
 
@@ -84,8 +84,10 @@ def store_log(log: inputs.SectionLog, *, name: str, changes: Changes) -> Section
         save_record(Station(section=section, **asdict(station)), changes=changes)
     for unit in spec.units:
         store_unit(lines[unit.line], unit, changes)
-    for table, frame in ((LINES, log.lines), (ENERGY, log.energy)):
-        store_readings(plan_readings(table, frame.assign(section=spec.code)), changes=changes)
+    timed = None if log.stations is None else log.stations.assign(utc_offset_s=0.0)
+    for table, frame in ((LINES, log.lines), (ENERGY, log.energy), (STATIONS, timed), (LAB, log.lab)):
+        if frame is not None:
+            store_readings(plan_readings(table, frame.assign(section=spec.code)), changes=changes)
 
     def where(span: inputs.Span) -> dict[str, Any]:
         return {"section": section, "line": lines.get(span.line), "start": span.start, "end": span.end}

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from django.utils.translation import gettext as _
+from pandas.api.types import union_categoricals
 
 from pipelines.ingest.findings import MOST_PROBLEMS_OF_A_KIND, Finding, Place, listed
-from pipelines.ingest.tables.batches import Batch
+from pipelines.ingest.tables.batches import Batch, Subject
 from pipelines.ingest.words.meanings import MEANINGS
 from pipelines.ingest.words.units import UNITS
 from pipelines.writes.problems import Cause, Problem
@@ -26,13 +27,19 @@ class Gathered:
         self.starts = np.cumsum([0, *sizes])
         names = list(dict.fromkeys(name for batch in batches for name in batch.values))
         self.frame = pd.DataFrame({name: self._joined(name) for name in names}, copy=False)
+        absences = {name: [name not in batch.values for batch in batches] for name in names}
         self.is_absent = pd.DataFrame(
-            {name: np.repeat([name not in batch.values for batch in batches], sizes) for name in names}
+            {name: np.repeat(absent, sizes) for name, absent in absences.items()}, copy=False
         )
         self.is_one_sheet = len({id(batch.table.grid) for batch in batches}) == 1
 
     def _joined(self, name: str) -> pd.Series:
-        dtype = next(batch.values[name].dtype for batch in self.batches if name in batch.values)
+        given = [batch.values[name] for batch in self.batches if name in batch.values]
+        if len(self.batches) == 1 and given[0].dtype != object:  # a copy of millions of rows is spared
+            return pd.Series(given[0], copy=self.batches[0].subject is not Subject.STATIONS)
+        if len(given) == len(self.batches) and all(isinstance(one, pd.Categorical) for one in given):
+            return pd.Series(union_categoricals(given))  # type: ignore[arg-type]
+        dtype = np.asarray(given[0][:0]).dtype
         parts = [
             b.values[name] if name in b.values else np.full(len(b.rows), None, dtype) for b in self.batches
         ]
@@ -52,12 +59,13 @@ class Gathered:
         """Frames whose rows all have the same columns. A column that one table lacks is first taken from
         another table's row of the same key, so the laboratory's sheet may hold the density."""
         frame = self.frame
-        is_absent = self.is_absent.loc[frame.index]
-        partial = [name for name in frame if is_absent[name].any()]
+        partial = [name for name in frame if name in self.is_absent and self.is_absent[name].any()]
+        is_absent = self.is_absent[partial].loc[frame.index]
+        partial = [name for name in partial if is_absent[name].any()]
         if not partial:
             yield frame
             return
-        groups = frame.groupby(key, dropna=False, sort=False).ngroup()
+        groups = frame.groupby(key, dropna=False, sort=False, observed=True).ngroup()
         for name in partial:
             frame[name] = frame[name].mask(is_absent[name], frame[name].groupby(groups).transform("first"))
             is_absent[name] = is_absent[name].groupby(groups).transform("all")

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from analytics._readings import TABLES
+from analytics._readings import ALL_TABLES
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Content, Source, open_source
 from pipelines.ingest.files.sheets import SheetBuilder
@@ -134,7 +134,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
         names = listed([f"“{one.heading}”" for layout in writer.outcome.layouts for one in layout.columns])
         message = _("No column is headed “%(heading)s”. There are: %(names)s.")
         findings.refuse(Place(), message % {"heading": quoted(heading), "names": names})
-    for subject in (*(Subject(table.name) for table in TABLES), Subject.CLEANINGS):
+    for subject in (*(Subject(table.name) for table in ALL_TABLES), Subject.CLEANINGS):
         if own := [batch for batch in batches if batch.subject is subject]:
             rows = Gathered(own)
             if subject is Subject.ENERGY:
@@ -146,7 +146,7 @@ def _store(writer: Writer, progress: Progress) -> None:
     """In parts, so that there is progress to show."""
     progress.begin(Stage.STORING, sum(len(plan.new) + len(plan.changed) for plan in writer.plans))
     for plan in writer.plans:
-        new = plan.new.sort_values(["section_id", "date"], kind="stable")
+        new = plan.new.sort_values(["section_id", plan.table._moment], kind="stable")
         for first in range(0, max(len(new), 1), ROWS_AT_A_TIME):
             part = replace(plan, new=new.iloc[first : first + ROWS_AT_A_TIME])
             if first:

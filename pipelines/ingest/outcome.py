@@ -14,6 +14,8 @@ SUBJECT_NAMES = {
     "plant": _("Equipment"),
     "lines": _("Line readings"),
     "energy": _("Energy readings"),
+    "stations": _("Station readings"),
+    "lab": _("Laboratory samples"),
     "cleanings": _("Cleanings"),
 }
 

@@ -1,10 +1,11 @@
 """Hands what was read to the write path, and collects what that says."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
+from django.conf import settings
 from django.utils.translation import gettext as _
 
 from pipelines.ingest.findings import Findings, Place, listed, quoted
@@ -17,10 +18,13 @@ from pipelines.writes.cleanings import load_cleanings
 from pipelines.writes.history import Changes
 from pipelines.writes.plant import load_plant
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
-from pipelines.writes.readings import _TABLES, ReadingPlan, plan_readings, same, shown
+from pipelines.writes.reading_checks import Findings as RowFindings
+from pipelines.writes.readings import _TABLES, ReadingPlan, ReadingTable, plan_readings, same, shown
 
 NEEDED_BY_LINES = LineSteps.needed
 MOST_REPLACEMENTS_SHOWN = 50
+MOST_ROWS_CHECKED_AT_ONCE = 300_000
+MOST_PARTS = 25
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,8 @@ class Writer:
 
     def readings(self, subject: Subject, rows: Gathered) -> None:
         table = _TABLES[subject]
-        for frame in rows.by_columns(["section", table.part, "date"]):
+        self._settle_keys(table, rows)
+        for frame in _in_parts(rows.by_columns(table._typed_key)):
             plan = plan_readings(
                 table,
                 frame,
@@ -82,14 +87,26 @@ class Writer:
                 allowed_section_ids=self.rights.section_ids,
                 name_row=rows.name_row,
             )
-            self.plans.append(plan)
+            self.plans.append(_lean(plan))
             self._refuse(rows, plan.problems)
             if not self._lacks_columns(rows, frame, plan):
                 notices = (notice for notice in plan.notices if notice.row is not None)
                 self.findings.notices |= dict.fromkeys(rows.located(notices))
             if self.replace or not plan.problems:  # Filling an empty value needs no `replace`.
                 self.outcome.replacements += rows.located(_replacements(plan))
-            self._count(subject, plan.counts, frame["date"], frame["section"])
+            moments = frame[table._moment]
+            if table._moment == "time":
+                moments = moments.dt.tz_convert(settings.TIME_ZONE)
+            self._count(subject, plan.counts, moments, frame["section"])
+
+    def _settle_keys(self, table: ReadingTable, rows: Gathered) -> None:
+        """Before tables are joined by their keys, and while the rows still stand in the files' order."""
+        findings, notices = RowFindings(rows.frame.index), RowFindings(rows.frame.index)
+        table._steps.settle_keys(rows.frame, findings, notices)
+        self._refuse(rows, findings.problems)
+        self.findings.notices |= dict.fromkeys(rows.located(notices.problems))
+        if findings.flagged:
+            rows.frame = rows.frame.drop(rows.frame.index[sorted(findings.flagged)])
 
     def _lacks_columns(self, rows: Gathered, frame: pd.DataFrame, plan: ReadingPlan) -> bool:
         """A table may add a column to stored days, but a new day needs them all."""
@@ -133,6 +150,25 @@ class Writer:
             ends += filter(None, (tally.first_date, tally.last_date))
             tally.first_date, tally.last_date = min(ends), max(ends)
             tally.sections = sorted({*tally.sections, *pd.unique(sections)})
+
+
+def _in_parts(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """Checking takes several copies of a frame, so a large one is checked section by section."""
+    for frame in frames:
+        if len(frame) <= MOST_ROWS_CHECKED_AT_ONCE:
+            yield frame
+            continue
+        numbers, sections = pd.factorize(frame["section"], use_na_sentinel=False)
+        # Sections share a part where there are many, as when a column of figures is taken for them.
+        numbers = (numbers % MOST_PARTS).astype("int8")
+        yield from (frame[numbers == number] for number in range(min(len(sections), MOST_PARTS)))
+
+
+def _lean(plan: ReadingPlan) -> ReadingPlan:
+    """With no more of its new rows than storing needs, since all plans are held until the last is checked."""
+    table = plan.table
+    new = plan.new[list(dict.fromkeys([*table.key, *table.values]))]
+    return replace(plan, new=new.astype({name: "int32" for name in table._ids if not new[name].hasnans}))
 
 
 def _replacements(plan: ReadingPlan) -> Iterator[Problem]:

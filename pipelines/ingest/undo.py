@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -21,13 +20,22 @@ from pipelines.ingest.storing import Rights
 from pipelines.models.base import Input
 from pipelines.models.history import Action, Change, ChangeSet, Channel
 from pipelines.models.imports import Import, ImportState
+from pipelines.writes._instants import OFFSET
 from pipelines.writes.history import Changes, change_set
 from pipelines.writes.problems import Cause, Problem, Refused
-from pipelines.writes.readings import _TABLES, ReadingTable, plan_readings, store_readings
+from pipelines.writes.readings import (
+    _TABLES,
+    ReadingTable,
+    _labels,
+    _stored_rows,
+    plan_readings,
+    store_readings,
+    values_by_row,
+)
 from pipelines.writes.records import delete_record, save_record, snapshot
 
 READINGS = {str(table.model._meta.model_name): table for table in _TABLES.values()}
-ROWS_AT_A_TIME = 2000
+ROWS_AT_A_TIME = 20_000
 
 
 def undo_import(import_id: int, *, channel: Channel, user: Any = None, rights: Rights | None = None) -> None:
@@ -131,37 +139,33 @@ def _restore_readings(table: ReadingTable, done: ChangeSet, changes: Changes) ->
     before: dict[int, Any] = dict(corrections.values_list("row_id", "before"))
     if before:
         stored = table.model.objects.filter(id__in=corrections.values("row_id"))
-        rows = [
-            {"date": day, "section": section, table.part: part, **before[pk]}
-            for pk, day, section, part in stored.values_list(
-                "id", "date", "section__code", f"{table.part}__code"
-            )
-        ]
-        store_readings(plan_readings(table, pd.DataFrame(rows), replace=True), changes=changes)
+        keys = _stored_rows(table, stored).assign(**{OFFSET: 0.0})
+        values = pd.DataFrame([before[int(pk)] for pk in keys["id"]], dtype=float)
+        named = [*table._codes, table._moment, *[OFFSET] * (table._moment == "time")]
+        store_readings(plan_readings(table, keys[named].join(values), replace=True), changes=changes)
 
 
 def _delete_readings(table: ReadingTable, done: ChangeSet, changes: Changes) -> None:
     created = table.model.objects.filter(created_in=done)
-    keys = "id", "section_id", "date", "section__code", f"{table.part}__code"
-    name = str(table.model._meta.model_name)
     # A model instance for each row of the history would make undoing many times slower than importing.
     columns = 'change_set_id, "table", action, row_id, section_id, date, label, before'
-    same = changes.record.pk, name, Action.DELETED.value
-    deletions = (
-        (
-            *same,
-            pk,
-            section_id,
-            day,
-            f"{section} / {part} {day}" if part else f"{section} {day}",
-            json.dumps(dict(zip(table.values, values, strict=True))),
-        )
-        for pk, section_id, day, section, part, *values in created.values_list(
-            *keys, *table.values
-        ).iterator()
-    )
-    while batch := list(islice(deletions, ROWS_AT_A_TIME)):
-        insert_rows(f"{Change._meta.db_table} ({columns})", np.array(batch, dtype=object))
+    same = changes.record.pk, str(table.model._meta.model_name), Action.DELETED.value
+    last_id = 0
+    while len(rows := _stored_rows(table, created.filter(id__gt=last_id).order_by("id")[:ROWS_AT_A_TIME])):
+        deletions = [
+            (*same, int(pk), int(section_id), day, label, json.dumps(values))
+            for pk, section_id, day, label, values in zip(
+                rows["id"],
+                rows["section_id"],
+                table._steps.days(rows).dt.date,
+                _labels(table, rows),
+                values_by_row(rows[table.values]),
+                strict=True,
+            )
+        ]
+        insert_rows(f"{Change._meta.db_table} ({columns})", np.array(deletions, dtype=object))
+        table._steps.touched(rows, changes)
+        last_id = int(rows["id"].max())
     created.delete()
 
 

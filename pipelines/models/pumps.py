@@ -41,6 +41,15 @@ class Station(Input):
     def __str__(self) -> str:
         return f"{self.section} / {self.code}"
 
+    def clean(self) -> None:
+        others = Station.objects.filter(section_id=self.section_id).exclude(pk=self.pk)
+        if self.km is not None and (twin := others.filter(km=self.km).first()):
+            raise ValidationError({"km": _("Station “%(code)s” is at this distance.") % {"code": twin.code}})
+        empty = [name for name in ("km", "elevation_m") if getattr(self, name) is None]
+        readings = self._meta.apps.get_model("pipelines", "StationReading").objects
+        if empty and self.pk and readings.filter(section_id=self.section_id, station_id=self.pk).exists():
+            raise ValidationError(dict.fromkeys(empty, _("The station's readings need this.")))
+
 
 class PumpType(Input):
     """A passport curve, as three lists of equal length."""

@@ -3,11 +3,13 @@
 import zipfile
 from typing import IO
 
+import pandas as pd
 from django.utils.text import slugify
 
+from analytics._readings import ALL_TABLES, STATION_TABLE, Table
 from pipelines.exports.formats import csv_text
 from pipelines.models.reports import Report
-from pipelines.reports.frozen import READINGS, _worth_packing, read_part, thaw
+from pipelines.reports.frozen import _worth_packing, read_part, thaw
 from pipelines.reports.records import file_name, record_of
 
 
@@ -31,9 +33,18 @@ def write_archive(report: Report, out: IO[bytes]) -> None:
                 thaw(section.inputs).log,
             )
             add(f"{folder}/section.json", read_part(section.inputs))
-            for table, (part, values) in READINGS.items():
-                frame = getattr(log, table)
-                frame = frame[["date", part, *_worth_packing(table, frame, values)]].copy()
-                frame[part] = frame[part].map(csv_text)
-                frame.insert(1, "section", csv_text(section.code))
-                add(f"{folder}/{table}.csv", frame.to_csv(index=False, lineterminator="\n"))
+            for table in ALL_TABLES:
+                if (frame := getattr(log, table.name)) is not None:
+                    name = "station-readings" if table is STATION_TABLE else table.name
+                    add(f"{folder}/{name}.csv", _as_csv(table, frame, section.code, log.spec.time_zone))
+
+
+def _as_csv(table: Table, frame: pd.DataFrame, section: str, time_zone: str) -> str:
+    """In the form that is imported."""
+    frame = frame[[table.moment, *table.codes, *_worth_packing(table.name, frame, table.names)]].copy()
+    for name in table.codes:
+        frame[name] = frame[name].map(csv_text)
+    if table.moment == "time":
+        frame["time"] = frame["time"].dt.tz_localize("UTC").dt.tz_convert(time_zone)
+    frame.insert(1, "section", csv_text(section))
+    return frame.to_csv(index=False, lineterminator="\n")

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from analytics._clock import days_of
+from analytics._readings import ALL_TABLES, Table
 from analytics.inputs import SectionLog, SectionSpec, Span
 from pipelines.reports.frozen import READINGS, SectionInput
 
@@ -57,22 +59,38 @@ def as_corrected(now: SectionInput, then: SectionInput | None, last: date) -> Se
     spec = _joined_spec(log.spec, old.spec if old else None, last)
     lines = {None, *(line.code for line in spec.lines)}
 
-    # Frozen readings of a line or unit that has been removed since are dropped with it.
-    known: dict[str, set[Any]] = {"line": lines, "unit": {"", *(unit.code for unit in spec.units)}}
+    # Frozen readings of equipment that has been removed since are dropped with it.
+    known: dict[str, set[Any]] = {
+        "line": {"", *lines},
+        "unit": {"", *(unit.code for unit in spec.units)},
+        "station": {station.code for station in spec.stations},
+    }
 
-    def readings(table: str, part: str) -> pd.DataFrame:
-        frames = [getattr(log, table).loc[lambda rows: rows["date"] <= end]]
-        if old:
-            later = getattr(old, table).loc[lambda rows: rows["date"] > end]
-            frames.append(later[later[part].isin(known[part])] if part in known else later)
+    def is_later(table: Table, rows: pd.DataFrame) -> Any:
+        if table.moment == "date":
+            return rows["date"] > end
+        return days_of(rows["time"], spec.time_zone, spec.settings.day_ends_at_hour) > end.to_datetime64()
+
+    def readings(table: Table) -> pd.DataFrame | None:
+        frames = []
+        if (rows := getattr(log, table.name)) is not None:
+            frames.append(rows[~is_later(table, rows)])
+        if (rows := getattr(old, table.name, None)) is not None:
+            later = rows[is_later(table, rows)]
+            for name in known.keys() & table.codes:
+                later = later[later[name].isin(known[name])]
+            frames.append(later)
+        if table.name not in READINGS and not any(map(len, frames)):
+            return None
         return pd.concat(frames, ignore_index=True)
 
     def earlier(name: str) -> tuple[Any, ...]:
         return tuple(item for item in getattr(old, name, ()) if item.line in lines)
 
+    frames: dict[str, Any] = {table.name: readings(table) for table in ALL_TABLES}
     joined = SectionLog(
         spec,
-        **{table: readings(table, part) for table, (part, _values) in READINGS.items()},
+        **frames,
         verdicts=_joined(log.verdicts, earlier("verdicts"), "date", last),
         **{
             name: _joined_spans(getattr(log, name), earlier(name), last)

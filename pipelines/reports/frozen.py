@@ -7,18 +7,21 @@ import json
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analytics._readings import TABLES
-from analytics.inputs import SectionLog
+from analytics._readings import ALL_TABLES, TABLES, Table
+from analytics.inputs import SectionLog, SectionSpec, Settings
 from pipelines.models.plant import Section
 from pipelines.models.reports import FrozenPart
 from pipelines.recompute.load import load_log
-from pipelines.reports.plain import from_plain, sha256_of, to_json
+from pipelines.reports.plain import from_plain, sha256_of, to_json, to_plain
 
 READINGS = {table.name: (table.part, table.names) for table in TABLES}
+# These are None in a log that has no such rows, and are then not frozen at all.
+_OPTIONAL_TABLES = tuple(table for table in ALL_TABLES if table not in TABLES)
 # The first release packed these even when empty. Any other column is packed only for a year that has a
 # value in it, so that declaring one moves no digest.
 _ALWAYS_PACKED = {
@@ -101,6 +104,45 @@ def unpack_readings(content: bytes) -> pd.DataFrame:
     )
 
 
+def _pack_optional(table: Table, rows: pd.DataFrame) -> bytes:
+    """As `pack_readings` does, but with seconds since 1970, and with any number of codes."""
+    seconds = rows[table.moment].to_numpy().astype("datetime64[s]").astype(np.int64)
+    coded = {name: pd.factorize(rows[name].astype(object), sort=True) for name in table.codes}
+    values = _worth_packing(table.name, rows, table.names)
+    numbers = rows[values].to_numpy(float)
+    columns = [
+        seconds,
+        *(places for places, _codes in coded.values()),
+        np.where(np.isnan(numbers), np.nan, numbers),
+    ]
+    header = {
+        "columns": [table.moment, *coded, *values],
+        "codes": {name: list(codes) for name, (_places, codes) in coded.items()},
+    }
+    return to_json(header).encode() + b"\n" + np.column_stack(columns).astype("<f8").tobytes(order="F")
+
+
+def _unpack_optional(content: bytes) -> pd.DataFrame:
+    header, _newline, body = content.partition(b"\n")
+    described = json.loads(header)
+    names = described["columns"]
+    columns = dict(zip(names, np.frombuffer(body, "<f8").reshape(len(names), -1), strict=True))
+    columns[names[0]] = columns[names[0]].astype(np.int64).astype("datetime64[s]").astype("datetime64[ns]")
+    for name, codes in described["codes"].items():
+        columns[name] = np.array(codes, dtype=object)[columns[name].astype(np.intp)]
+    return pd.DataFrame(columns)
+
+
+def _plain_spec(spec: SectionSpec) -> dict[str, Any]:
+    """What only station readings need is left out where it is unused, so that it moves no digest."""
+    plain: dict[str, Any] = to_plain(spec)
+    if not spec.stations:
+        del plain["stations"], plain["time_zone"]
+    if spec.settings.day_ends_at_hour == Settings.day_ends_at_hour:
+        del plain["settings"]["day_ends_at_hour"]
+    return plain
+
+
 def _worth_packing(table: str, rows: pd.DataFrame, values: Sequence[str]) -> list[str]:
     always = _ALWAYS_PACKED.get(table, ())
     return [name for name in values if name in always or (name in rows and rows[name].notna().any())]
@@ -115,7 +157,11 @@ def freeze(source: SectionInput, keep: Callable[[bytes], str]) -> str:
         readings[table] = [
             keep(pack_readings(rows, code, _worth_packing(table, rows, values))) for rows in years
         ]
-    log = {name: value for name, value in vars(source.log).items() if name not in ("stations", "lab")}
+    log = vars(source.log) | {"spec": _plain_spec(source.log.spec)}
+    for optional in _OPTIONAL_TABLES:
+        if (frame := log.pop(optional.name)) is not None and len(frame):
+            by_year = frame.groupby(frame[optional.moment].dt.year)
+            readings[optional.name] = [keep(_pack_optional(optional, rows)) for _year, rows in by_year]
     return keep(to_json(vars(source) | {"log": log | readings}).encode())
 
 
@@ -128,5 +174,9 @@ def thaw(sha256: str, read: Callable[[str], bytes] = read_part) -> SectionInput:
             map(unpack_readings, parts or [pack_readings(pd.DataFrame({"date": [], code: []}), code, ())])
         )
         described["log"][table] = pd.concat(years, ignore_index=True).reindex(columns=["date", code, *values])
+    for optional in _OPTIONAL_TABLES:
+        if years := [_unpack_optional(read(part)) for part in described["log"].pop(optional.name, ())]:
+            columns = [optional.moment, *optional.codes, *optional.names]
+            described["log"][optional.name] = pd.concat(years, ignore_index=True).reindex(columns=columns)
     source: SectionInput = from_plain(SectionInput, described)
     return source

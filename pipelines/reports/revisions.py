@@ -1,11 +1,14 @@
 """What has changed since a report was issued, and which corrections did it."""
 
+from datetime import date
 from typing import Any
 
-from django.db.models import Count, Max, Min, Q
+from django.db.models import Count, Max, Min, Q, QuerySet
 from django.utils import timezone
 
-from pipelines.models.history import Action, Change
+from pipelines.models._stations import in_days
+from pipelines.models.history import Action, Change, ChangeSet
+from pipelines.models.plant import Section
 from pipelines.models.reports import Report, ReportKind
 from pipelines.reports.compare import printed_changes
 from pipelines.reports.figures import Figures
@@ -58,21 +61,34 @@ def corrections_since(report: Report) -> list[dict[str, Any]]:
         rows.append(
             (*(group[name] for name in act), change.table, change.action, label, group["count"], values)
         )
-    for model in (table.model for table in _TABLES.values()):
-        late = model.objects.filter(date__lte=report.last_day, created_in__at__gt=report.issued_at)
-        act_fields = (name.replace("change_set", "created_in") for name in act)
-        for *own, code, first, last, count in (
-            late.values_list(*act_fields, "section__code")
-            .annotate(Min("date"), Max("date"), Count("id"))
-            .order_by()
-        ):
-            label = f"{code} {first}" if first == last else f"{code} {first} – {last}"
-            rows.append((*own, model._meta.model_name, Action.CREATED.value, label, count, {}))
+    act_fields = [name.replace("change_set", "created_in") for name in act]
+    for table in _TABLES.values():
+        model, moment = table.model, table._moment
+        late = model.objects.filter(created_in__in=ChangeSet.objects.filter(at__gt=report.issued_at))
+        for found in _up_to(late, moment, report.last_day):
+            for *own, code, first, last, count in (
+                found.values_list(*act_fields, "section__code")
+                .annotate(Min(moment), Max(moment), Count("id"))
+                .order_by()
+            ):
+                ends = (
+                    f"{timezone.localtime(end):%Y-%m-%d %H:%M}" if moment == "time" else str(end)
+                    for end in (first, last)
+                )
+                label = f"{code} {' – '.join(dict.fromkeys(ends))}"
+                rows.append((*own, model._meta.model_name, Action.CREATED.value, label, count, {}))
     names = ("author", "reason", "table", "action", "label", "count", "values")
     return [
         to_plain({"date": timezone.localdate(at), **dict(zip(names, rest, strict=True))})
         for _act, at, *rest in sorted(rows, key=lambda row: (row[0], *row[4:7]))
     ]
+
+
+def _up_to(readings: QuerySet[Any], moment: str, last_day: date) -> list[QuerySet[Any]]:
+    if moment == "date":
+        return [readings.filter(date__lte=last_day)]
+    sections = Section.objects.filter(id__in=readings.values("section"))
+    return [readings.filter(in_days(section, None, last_day)) for section in sections]
 
 
 def _moved(change: Change) -> dict[str, list[Any]]:

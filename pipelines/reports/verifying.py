@@ -10,11 +10,12 @@ from django.db import DatabaseError
 from django.utils.translation import gettext as _
 
 from analytics._method import FIRST_METHOD_VERSION, METHOD_VERSION
+from analytics._readings import ALL_TABLES
 from pipelines.models.reports import Report, ReportKind
 from pipelines.reports.compare import differences, printed_changes
 from pipelines.reports.figures import Figures, build_figures
 from pipelines.reports.figures.adjustments import credits_of
-from pipelines.reports.frozen import READINGS, Damaged, read_part, thaw
+from pipelines.reports.frozen import Damaged, read_part, thaw
 from pipelines.reports.layout.common import layout_of
 from pipelines.reports.layout.tables import cell_text
 from pipelines.reports.plain import to_plain
@@ -125,7 +126,7 @@ def _read_inputs(record: Record) -> None:
     read_part(record.basis)
     for section in record.sections:
         log = json.loads(read_part(section.inputs))["log"]
-        for sha256 in (part for table in READINGS for part in log.get(table, ())):
+        for sha256 in (part for table in ALL_TABLES for part in log.get(table.name, ())):
             read_part(sha256)
 
 

@@ -14,7 +14,8 @@ TOPICS = {
     ),
     _("Accounts"): "User Group Profile Token AccessAttempt AccessFailureLog AccessLog",
     _("Alerts"): "Subscription Destination Message Alert AlertEvent Escalation",
-    _("Daily log"): "LineReading EnergyReading Cleaning PumpEvent MarkedPeriod Verdict Dismissal",
+    _("Daily log"): "LineReading EnergyReading StationReading LabSample "
+    "Cleaning PumpEvent MarkedPeriod Verdict Dismissal",
     _("History and imports"): "ChangeSet Change Import SourceFile ColumnMapping",
 }
 THE_REST = _("Results and recomputes")

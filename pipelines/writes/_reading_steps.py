@@ -4,29 +4,13 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from analytics._readings import ENERGY_TABLE, LINE_TABLE, Table
+from analytics._readings import ENERGY_TABLE, LINE_TABLE
+from pipelines.models._stations import LabSample, StationReading
 from pipelines.models.readings import EnergyReading, LineReading, Reading
 from pipelines.writes import reading_checks as checks
+from pipelines.writes._station_steps import LabSteps, StationSteps
+from pipelines.writes._steps import Steps
 from pipelines.writes.reading_checks import Findings
-
-
-class Steps:
-    """`plan_readings` calls `tidy`, `complete` and `check` in that order. Each does nothing by default."""
-
-    declared: Table
-
-    def tidy(self, rows: pd.DataFrame) -> None:
-        """Mends the given values in place, before their limits are checked."""
-
-    def complete(self, whole: pd.DataFrame, given: Collection[str]) -> None:
-        """Fills in what follows from other values. Columns that were not `given` hold what is stored."""
-
-    def check(self, rows: pd.DataFrame, findings: Findings, notices: Findings) -> None:
-        """Checks between the values of whole rows."""
-
-    def lacking(self, given: Collection[str]) -> list[str]:
-        """The columns that a file or a call must give too, if only as empty, to log a new day of pumping."""
-        return []
 
 
 class LineSteps(Steps):
@@ -61,4 +45,9 @@ class EnergySteps(Steps):
         checks.check_energy_rows(rows, findings)
 
 
-STEPS: dict[type[Reading], Steps] = {LineReading: LineSteps(), EnergyReading: EnergySteps()}
+STEPS: dict[type[Reading], Steps] = {
+    LineReading: LineSteps(),
+    EnergyReading: EnergySteps(),
+    StationReading: StationSteps(),
+    LabSample: LabSteps(),
+}

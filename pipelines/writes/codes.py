@@ -22,6 +22,7 @@ def unknown_code_message(column: str, code: str, known: Iterable[str]) -> str:
         "section": _("Unknown section “%(code)s”."),
         "line": _("Unknown line “%(code)s”."),
         "unit": _("Unknown pump unit “%(code)s”."),
+        "station": _("Unknown station “%(code)s”."),
     }.get(column, _("Unknown code “%(code)s”.")) % {"code": code}
     if twins := [other for other in known if outline(other) == outline(code)]:
         hint = _("Did you mean “%(code)s”? Mind the letter case, and Cyrillic letters that look Latin.")

@@ -1,22 +1,29 @@
 """Compares readings with what is stored, then stores what is new or corrected."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass
+from datetime import UTC
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from django.db import connection
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from analytics._readings import LAB_TABLE, STATION_TABLE
 from pipelines._waiting import lock_sections
 from pipelines.frames import insert_frame, read_numbers, update_frame
+from pipelines.models._stations import LabSample, StationReading
 from pipelines.models.history import Action, Change
 from pipelines.models.plant import Line, Section
-from pipelines.models.pumps import PumpUnit
+from pipelines.models.pumps import PumpUnit, Station
 from pipelines.models.readings import ENERGY_LIMITS, LINE_LIMITS, EnergyReading, LineReading
 from pipelines.writes import reading_checks as checks
-from pipelines.writes._reading_steps import STEPS, Steps
+from pipelines.writes._instants import OFFSET
+from pipelines.writes._reading_steps import STEPS
+from pipelines.writes._steps import Steps
 from pipelines.writes.codes import unknown_code_message
 from pipelines.writes.history import Changes
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
@@ -30,7 +37,7 @@ WHOLE_SECTION = 0  # stands for an empty unit in keys
 
 @dataclass(frozen=True)
 class ReadingTable:
-    model: type[LineReading] | type[EnergyReading]
+    model: type[LineReading] | type[EnergyReading] | type[StationReading] | type[LabSample]
     part: str  # the column that names the line or the unit
     part_model: type[Line] | type[PumpUnit]
     limits: Mapping[str, tuple[float, float]]
@@ -45,7 +52,29 @@ class ReadingTable:
 
     @property
     def key(self) -> list[str]:
-        return ["section_id", self.part_id, "date"]
+        return [*self._ids, self._moment, *self._steps.declared.told_apart_by]
+
+    @property
+    def _typed_key(self) -> list[str]:
+        """The key as files and calls give it, with codes."""
+        return [name.removesuffix("_id") for name in self.key]
+
+    @property
+    def _codes(self) -> tuple[str, ...]:
+        return ("section", *self._steps.declared.codes)
+
+    @property
+    def _ids(self) -> list[str]:
+        return [f"{name}_id" for name in self._codes]
+
+    @property
+    def _moment(self) -> str:
+        return self._steps.declared.moment
+
+    def _key_of(self, reading: Any) -> dict[str, Any]:
+        """A stored reading's `_typed_key`."""
+        key = {name: getattr(reading, name) for name in self._typed_key}
+        return key | {name: key[name].code if key[name] else "" for name in self._codes}
 
     @property
     def _steps(self) -> Steps:
@@ -54,7 +83,9 @@ class ReadingTable:
 
 LINES = ReadingTable(LineReading, "line", Line, LINE_LIMITS)
 ENERGY = ReadingTable(EnergyReading, "unit", PumpUnit, ENERGY_LIMITS)
-_TABLES = {table._steps.declared.name: table for table in (LINES, ENERGY)}
+STATIONS = ReadingTable(StationReading, "line", Line, STATION_TABLE.limits)
+LAB = ReadingTable(LabSample, "line", Line, LAB_TABLE.limits)
+_TABLES = {table._steps.declared.name: table for table in (LINES, ENERGY, STATIONS, LAB)}
 
 
 @dataclass(frozen=True)
@@ -83,32 +114,37 @@ def shown(value: float) -> str | None:
 
 
 def resolve_codes(table: ReadingTable, rows: pd.DataFrame, findings: Findings) -> None:
-    """Add the ids of each row's section and of its line or unit."""
+    """Add the ids of each row's section, of its line or unit, and of its station."""
     section_ids = dict(Section.objects.values_list("code", "id"))
-    part_ids: dict[str, dict[str, int]] = {code: {} for code in section_ids}
-    for section, code, part_id in table.part_model.objects.values_list("section__code", "code", "id"):
-        part_ids[section][code] = part_id
-    whole = {"": WHOLE_SECTION} if table._steps.declared.has_section_total else {}
-    (section_numbers, sections), (part_numbers, parts) = (
-        rows[name].factorize() for name in ("section", table.part)
-    )
-    pair_numbers, distinct = pd.factorize(section_numbers * len(parts) + part_numbers)
-    pairs = zip(sections[distinct // len(parts)], parts[distinct % len(parts)], strict=True)
-    ids = [
-        (section_ids.get(section, np.nan), (part_ids.get(section, {}) | whole).get(part, np.nan))
-        for section, part in pairs
-    ]
-    rows[["section_id", table.part_id]] = np.array(ids, dtype=float).reshape(-1, 2)[pair_numbers]
+    numbers, sections = rows["section"].factorize()
+    rows["section_id"] = np.array([section_ids.get(code, np.nan) for code in sections], float)[numbers]
     findings.add(
         rows["section_id"].isna(),
         "section",
         lambda at: unknown_code_message("section", rows["section"][at], section_ids),
         Cause.UNKNOWN_CODE,
     )
+    whole = {"": WHOLE_SECTION} if table._steps.declared.has_section_total else {}
+    _resolve_part(rows, table.part, table.part_model, whole, findings)
+    if table._steps.declared.by_station:
+        _resolve_part(rows, "station", Station, {}, findings)
+
+
+def _resolve_part(
+    rows: pd.DataFrame, name: str, model: Any, whole: dict[str, int], findings: Findings
+) -> None:
+    known: dict[str, dict[str, int]] = defaultdict(dict)
+    for section, code, part_id in model.objects.values_list("section__code", "code", "id"):
+        known[section][code] = part_id
+    (section_numbers, sections), (part_numbers, parts) = (rows[one].factorize() for one in ("section", name))
+    pair_numbers, distinct = pd.factorize(section_numbers * len(parts) + part_numbers)
+    pairs = zip(sections[distinct // len(parts)], parts[distinct % len(parts)], strict=True)
+    ids = [(known[section] | whole).get(part, np.nan) for section, part in pairs]
+    rows[f"{name}_id"] = np.array(ids, dtype=float)[pair_numbers]
     findings.add(
-        rows["section_id"].notna() & rows[table.part_id].isna(),
-        table.part,
-        lambda at: unknown_code_message(table.part, rows[table.part][at], part_ids[rows["section"][at]]),
+        rows["section_id"].notna() & rows[f"{name}_id"].isna(),
+        name,
+        lambda at: unknown_code_message(name, rows[name][at], known[rows["section"][at]]),
         Cause.UNKNOWN_CODE,
     )
 
@@ -116,7 +152,7 @@ def resolve_codes(table: ReadingTable, rows: pd.DataFrame, findings: Findings) -
 def drop_repeats(
     table: ReadingTable, rows: pd.DataFrame, findings: Findings, name_row: Callable[[Hashable], str]
 ) -> pd.DataFrame:
-    """Keep the first row of each day. A repeat that says something else is a problem."""
+    """Keep the first row of each key. A repeat that says something else is a problem."""
     repeated = rows.duplicated(table.key)
     if not repeated.any():
         return rows
@@ -126,12 +162,14 @@ def drop_repeats(
 
         def message(at: int, column: str = column) -> str:
             first, part = first_of[at], rows[table.part][at]
-            what = _(table._steps.declared.part_label)
+            what = (
+                _(table._steps.declared.part_label) % part if part else _("section %s") % rows["section"][at]
+            )
             return conflict % {
                 "first": name_row(findings.label(first)),
                 "second": name_row(findings.label(at)),
-                "what": what % part if part else _("section %s") % rows["section"][at],
-                "day": rows["date"][at].date(),
+                "what": f"{what}, {rows['station'][at]}" if "station" in rows else what,
+                "day": table._steps.moment_in_words(rows[table._moment][at]),
                 "values": " / ".join(shown(rows[column][row]) or "–" for row in (first, at)),
             }
 
@@ -141,15 +179,20 @@ def drop_repeats(
 
 def stored_beside(table: ReadingTable, rows: pd.DataFrame) -> pd.DataFrame:
     """For each row, the stored reading of the same day, or NaN."""
-    columns = ["id", "version", "section_id", table.part_id, *table.values]
-    spans = rows.groupby("section_id")["date"].agg(["min", "max"])
+    columns = ["id", "version", *table._ids, *table.values]
+    spans = rows.groupby("section_id")[table._moment].agg(["min", "max"])
     if connection.in_atomic_block:
         lock_sections(int(section_id) for section_id in spans.index)
+    as_stored = (lambda one: one.tz_localize(UTC)) if table._moment == "time" else pd.Timestamp.date
     querysets = [
-        table.model.objects.filter(section_id=int(section_id), date__range=(first.date(), last.date()))
+        table.model.objects.filter(
+            section_id=int(section_id), **{f"{table._moment}__range": (as_stored(first), as_stored(last))}
+        )
         for section_id, first, last in spans.itertuples()
     ]
     stored = pd.concat(read_numbers(found, columns) for found in querysets or [table.model.objects.none()])
+    if stored.empty:
+        return pd.DataFrame(np.nan, rows.index, columns)
     stored[table.part_id] = stored[table.part_id].fillna(WHOLE_SECTION)
     return rows[table.key].merge(stored, how="left", on=table.key).set_index(rows.index)
 
@@ -184,6 +227,12 @@ def check_against_stored(
     return corrects
 
 
+def _as_codes(given: pd.Series) -> pd.Series:
+    if isinstance(given.dtype, pd.CategoricalDtype) and not given.hasnans:
+        return given.cat.rename_categories(str)
+    return given.astype(object).where(given.notna(), "").astype(str)
+
+
 def plan_readings(
     table: ReadingTable,
     frame: pd.DataFrame,
@@ -197,15 +246,20 @@ def plan_readings(
     `frame` has `date`, `section`, `line` or `unit`, and any of the table's values. An absent column
     keeps what is stored; a NaN is an empty value. A `version` column gives the version that the editor
     last saw (0 for none), and refuses the row if it has changed since.
+
+    Station readings have `station`, and `time` for `date`. A naive time is the plant's clock, unless a
+    column `utc_offset_s` gives its offset. The plan's times are naive UTC.
     """
     findings, notices = Findings(frame.index), Findings(frame.index)
     given = frame.reset_index(drop=True)
     rows = given[given.columns.intersection([*table.values, "version"])].astype(float)
-    rows["date"] = pd.to_datetime(given["date"])
-    for column in ("section", table.part):
-        rows[column] = given[column].fillna("").astype(str) if column in given else ""
+    for column in given.columns.intersection([table._moment, OFFSET]):
+        rows[column] = given[column]
+    for column in table._codes:
+        rows[column] = _as_codes(given[column]) if column in given else ""
 
-    checks.check_dates(rows, findings)
+    table._steps.settle_keys(rows, findings, notices)
+    table._steps.check_moments(rows, findings)
     resolve_codes(table, rows, findings)
     if allowed_section_ids is not None:
         foreign = rows["section_id"].notna() & ~rows["section_id"].isin(list(allowed_section_ids))
@@ -213,12 +267,15 @@ def plan_readings(
     table._steps.tidy(rows)
     checks.check_limits(rows, table.limits, findings)
 
-    rows = drop_repeats(table, findings.sound(rows).astype({"date": "datetime64[ns]"}), findings, name_row)
+    rows = drop_repeats(
+        table, findings.sound(rows).astype({table._moment: "datetime64[ns]"}), findings, name_row
+    )
     stored = stored_beside(table, rows)
     rows = complete(table, rows, stored)
     table._steps.check(rows, findings, notices)
-    sound = ~rows.index.isin(findings.flagged)
-    rows, stored = rows[sound], stored[sound]
+    kept = ~rows.index.isin(findings.flagged) & ~(table._steps.is_blank(rows) & stored["id"].isna())
+    if not kept.all():
+        rows, stored = rows[kept], stored[kept]
     corrects = check_against_stored(table, rows, stored, findings, replace=replace)
 
     rows = rows.assign(id=stored["id"], version=stored["version"])
@@ -235,6 +292,26 @@ def values_by_row(rows: pd.DataFrame) -> list[dict[str, float | None]]:
     return list(rows.astype(object).where(rows.notna(), None).to_dict("records"))
 
 
+def _stored_rows(table: ReadingTable, readings: QuerySet[Any]) -> pd.DataFrame:
+    """With ids, codes and values, as a plan holds them."""
+    rows = read_numbers(readings, ["id", *table._ids, *table.values])
+    for name in table._codes:
+        model: Any = table.model._meta.get_field(name).related_model
+        rows[name] = rows[f"{name}_id"].map(dict(model.objects.values_list("id", "code"))).fillna("")
+    return rows
+
+
+def _labels(table: ReadingTable, rows: pd.DataFrame) -> list[str]:
+    """How the history names each row."""
+    positions, moments = pd.factorize(rows[table._moment])
+    when = np.array([table._steps.moment_in_words(moment) for moment in moments], object)[positions]
+    for column in table._steps.declared.columns:
+        if column.name in table.key:
+            when += [f" {value:g} {column.unit.symbol}" for value in rows[column.name]]
+    places = zip(*(rows[name] for name in table._codes), strict=True)
+    return [f"{' / '.join(filter(None, codes))} {one}" for codes, one in zip(places, when, strict=True)]
+
+
 def note_corrections(plan: ReadingPlan, changes: Changes) -> None:
     table, changed = plan.table, plan.changed
     Change.objects.bulk_create(
@@ -243,15 +320,18 @@ def note_corrections(plan: ReadingPlan, changes: Changes) -> None:
                 change_set=changes.record,
                 table=str(table.model._meta.model_name),
                 row_id=int(row_id),
-                label=f"{section} / {part} {day.date()}" if part else f"{section} {day.date()}",
+                label=label,
                 section_id=int(section_id),
                 date=day.date(),
                 action=Action.UPDATED,
                 before=before,
                 after=after,
             )
-            for (row_id, section_id, section, part, day), before, after in zip(
-                changed[["id", "section_id", "section", table.part, "date"]].itertuples(index=False),
+            for row_id, section_id, label, day, before, after in zip(
+                changed["id"],
+                changed["section_id"],
+                _labels(table, changed),
+                table._steps.days(changed),
                 values_by_row(plan.before[table.values]),
                 values_by_row(changed[table.values]),
                 strict=True,
@@ -267,10 +347,12 @@ def store_readings(plan: ReadingPlan, *, changes: Changes) -> Counts:
     table = plan.table
     changes.mark_stale(int(one) for rows in (plan.new, plan.changed) for one in rows["section_id"].unique())
     if len(plan.new):
+        table._steps.touched(plan.new, changes)
         # Stored in the order in which a section is read back.
-        in_order = plan.new.reset_index(drop=True).sort_values(["section_id", "date"], kind="stable")
+        in_order = plan.new.reset_index(drop=True).sort_values(["section_id", table._moment], kind="stable")
         insert_frame(table.model, in_order.assign(created_in_id=changes.record.pk, version=1))
     if len(plan.changed):
+        table._steps.touched(plan.changed, changes)
         note_corrections(plan, changes)
         corrected = plan.changed[["id", *table.values]].assign(version=plan.changed["version"].to_numpy() + 1)
         update_frame(table.model, corrected)

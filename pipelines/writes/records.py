@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
 from django.core.exceptions import ValidationError
 from django.db import DEFAULT_DB_ALIAS, IntegrityError, transaction
 from django.db.models import ProtectedError, RestrictedError
@@ -10,10 +11,12 @@ from django.db.models.deletion import Collector
 from django.utils.translation import gettext as _
 
 from pipelines.frames import stored_fields
+from pipelines.models._stations import StationReading
 from pipelines.models.base import Input, RangeConstraint
 from pipelines.models.history import Action, Change
 from pipelines.models.plant import Section
 from pipelines.models.pumps import PumpType
+from pipelines.writes._reading_steps import STEPS
 from pipelines.writes.history import Changes
 from pipelines.writes.problems import Cause, Counts, Problem, Refused
 
@@ -108,6 +111,11 @@ def delete_record(record: Input, *, changes: Changes) -> None:
     for row in doomed:
         if isinstance(row, Input):
             note_change(row, changes, snapshot(row), None)
+    if isinstance(record, StationReading):
+        instant = pd.Timestamp(record.time).tz_convert(None)
+        STEPS[StationReading].touched(
+            pd.DataFrame({"section_id": [record.section_id], "time": instant}), changes
+        )
     if isinstance(record, Section):
         changes.stale_section_ids.discard(record.pk)
     record.delete()

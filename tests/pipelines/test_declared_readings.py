@@ -13,7 +13,7 @@ from django.apps import apps
 from django.core import serializers
 from django.utils import translation
 
-from analytics._readings import COLUMNS, TABLES
+from analytics._readings import ALL_TABLES, COLUMNS, TABLES
 from pipelines.ingest.template import blank_template
 from pipelines.ingest.words.codes import Equipment
 from pipelines.ingest.words.headings import HeadingReader
@@ -37,13 +37,13 @@ def understood(text):
 @pytest.mark.parametrize("model", READING_MODELS)
 def test_every_field_of_a_reading_is_declared(model):
     [table] = (table for table in _TABLES.values() if table.model is model)
-    keys = {"id", table.part, *(field.name for field in Reading._meta.fields)}
+    keys = {"id", *table._codes, table._moment, *(field.name for field in Reading._meta.fields)}
     values = [field.name for field in model._meta.fields if field.name not in keys]
     assert values == list(table._steps.declared.names), "Declare columns in analytics/_readings.py."
 
 
 def test_every_declared_table_has_a_write_path():
-    assert [table._steps.declared for table in _TABLES.values()] == list(TABLES)
+    assert [table._steps.declared for table in _TABLES.values()] == list(ALL_TABLES)
 
 
 def test_a_name_means_the_same_in_every_table():

@@ -105,7 +105,7 @@ API = {
     **resources(
         "cleanings dismissals marked-periods verdicts rates enterprise annual-energy", STAFF, ENGINEERS
     ),
-    **resources("line-readings energy-readings", STAFF, LOGGERS),
+    **resources("line-readings energy-readings station-readings lab-samples", STAFF, LOGGERS),
     **each("api-alerts-acknowledge", NOBODY, LOGGERS),
     **each("api-alerts-accept-proposal", NOBODY, ENGINEERS),
     **each("api-alerts-plan-cleaning api-detected-cleanings-confirm", NOBODY, ENGINEERS),
@@ -127,6 +127,7 @@ ADMIN_SITE = {
     **each("admin:password_change admin:password_change_done", ENGINEERS, ENGINEERS),
     **admin_pages("section line geometry station pumptype pumpunit pumpevent", ENGINEERS, ENGINEERS),
     **admin_pages("linereading energyreading cleaning markedperiod dismissal verdict", ENGINEERS, ENGINEERS),
+    **admin_pages("stationreading labsample", ENGINEERS, ENGINEERS),
     **admin_pages("rate enterprise annualenergy subscription", ENGINEERS, ENGINEERS),
     **admin_pages("sectionday lineday detectedcleaning energymodel saving savingday", ENGINEERS),
     **admin_pages("pumpday pumpstate pumpgain lineup breakdown", ENGINEERS),
@@ -138,7 +139,7 @@ ADMIN_SITE = {
     **admin_pages("reportsettings signatory approvednorm savingstarget", ENGINEERS, ENGINEERS),
     **admin_pages("columnmapping", ENGINEERS),
     **each("admin:pipelines_columnmapping_delete", ENGINEERS, ENGINEERS),
-    **admin_pages("memo frozenpart", ADMIN),
+    **admin_pages("memo frozenpart stationstamp", ADMIN),
     **admin_pages("profile token destination", ADMIN, ADMIN),
     **each("admin:pipelines_destination_test", NOBODY, ADMIN, of="Destination"),
     **admin_pages("user group", ADMIN, ADMIN, app="auth"),

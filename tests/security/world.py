@@ -83,6 +83,12 @@ def build_world():
     add(Rate(kind="tariff", valid_from=date(2000, 1, 1), value=0.25))
     cleanings = f"section,start,end,kind\n{CODE},2001-01-01,2001-01-02,periodic\n"
     import_now(Request([Source("cleanings.csv", cleanings.encode())], Choices()))
+    stations = f'[[sections]]\ncode = "{CODE}"\nstations = [{{code = "END", km = 100, elevation_m = 0}}]\n'
+    readings = f"time,section,station,suction_mpa\n{last_day()} 02:00,{CODE},END,0.3\n"
+    samples = f"date,section,temperature_c,density_kg_m3\n{last_day()},{CODE},20,860\n"
+    files = {"plant.toml": stations, "stations.csv": readings, "lab.csv": samples}
+    outcome, _record = import_now(Request([Source(name, text.encode()) for name, text in files.items()]))
+    assert not outcome.problems, outcome.problems
     Destination.objects.create(name="duty", channel="email", address="duty@example.org")
     accounts = {
         name: make_user(role, *[section] * (name == "operator"), username=name.replace(" ", "-"))

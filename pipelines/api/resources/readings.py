@@ -1,8 +1,12 @@
 from dataclasses import asdict
+from datetime import UTC, date, datetime
 from typing import Any
 
 import pandas as pd
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
+from django_filters import rest_framework as filters
 from drf_spectacular.utils import (
     OpenApiParameter,
     PolymorphicProxySerializer,
@@ -18,8 +22,19 @@ from pipelines.api.access import writable_section_ids
 from pipelines.api.errors import ProblemSerializer
 from pipelines.api.serializers import RowSerializer
 from pipelines.api.views import InputViewSet, api_changes, filter_by
+from pipelines.models._stations import LabSample, StationReading, in_days
+from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
-from pipelines.writes.readings import ENERGY, LINES, ReadingPlan, ReadingTable, plan_readings, store_readings
+from pipelines.writes.readings import (
+    ENERGY,
+    LAB,
+    LINES,
+    STATIONS,
+    ReadingPlan,
+    ReadingTable,
+    plan_readings,
+    store_readings,
+)
 
 MOST_READINGS_PER_CALL = 10_000
 
@@ -52,11 +67,50 @@ class EnergyReadingSerializer(ReadingSerializer):
         fields = ["id", "date", "section", "unit", *ENERGY.values, "version", "created_in"]
 
 
+class _Time(serializers.DateTimeField):
+    """Left naive if it is, as the write path tells the hour that occurs twice by the rows' order."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        if isinstance(value, str) and len(value) <= len("2024-05-13"):
+            self.fail("date")
+        given = super().to_internal_value(value)
+        if not 1700 < given.year < 2250:
+            self.fail("overflow")
+        return given
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        return value
+
+    def to_representation(self, value: datetime) -> str:
+        return timezone.localtime(value).isoformat()
+
+
+class StationReadingSerializer(ReadingSerializer):
+    time = _Time(help_text="The plant's clock, unless it has an offset.")
+
+    class Meta:
+        model = StationReading
+        fields = ["id", "time", "section", "line", "station", *STATIONS.values, "version", "created_in"]
+
+
+class LabSampleSerializer(ReadingSerializer):
+    class Meta:
+        model = LabSample
+        fields = ["id", "date", "section", "line", *LAB.values, "version", "created_in"]
+
+
 class StoredReadingsSerializer(serializers.Serializer[Any]):
     new = serializers.IntegerField()
     changed = serializers.IntegerField()
     unchanged = serializers.IntegerField()
     notices = ProblemSerializer(many=True)
+
+
+def _is_same(given: Any, stored: Any) -> bool:
+    if isinstance(stored, datetime):
+        clock = timezone.localtime(stored).replace(tzinfo=None)
+        return bool(given.astimezone(UTC) == stored if given.tzinfo else given == clock)
+    return bool(("" if given is None else given) == stored)
 
 
 class Readings(InputViewSet):
@@ -90,13 +144,8 @@ class Readings(InputViewSet):
 
     def perform_update(self, serializer: Any) -> None:
         reading, values = serializer.instance, serializer.validated_data
-        part = getattr(reading, self.table.part)
-        key = {
-            "date": reading.date,
-            "section": reading.section.code,
-            self.table.part: part.code if part else "",
-        }
-        if moved := [name for name in key if name in values and (values[name] or "") != key[name]]:
+        key = self.table._key_of(reading)
+        if moved := [name for name in key if name in values and not _is_same(values[name], key[name])]:
             raise ValidationError(dict.fromkeys(moved, _("This cannot be changed once saved.")))
         self.store([values | key], replace=True)
         reading.refresh_from_db()
@@ -139,4 +188,48 @@ class EnergyReadings(Readings):
     filterset_class = filter_by("section", "unit", day="date")
 
 
-ROUTES = {"line-readings": LineReadings, "energy-readings": EnergyReadings}
+def _by_day(rows: QuerySet[Any], end: str, day: date) -> QuerySet[Any]:
+    """Each section's day ends at its own hour."""
+    chosen = Q(pk__in=[])
+    for section in Section.objects.all():
+        chosen |= in_days(section, None if end == "last" else day, None if end == "first" else day)
+    return rows.filter(chosen)
+
+
+@one_or_many(StationReadingSerializer)
+class StationReadings(Readings):
+    table = STATIONS
+    queryset = StationReading.objects.prefetch_related("section", "line", "station").order_by(
+        "section_id", "time", "line_id", "station_id"
+    )
+    serializer_class = StationReadingSerializer
+    filterset_class = filter_by(
+        "section",
+        "line",
+        "station",
+        day=None,
+        **{
+            name: filters.DateFilter(end, method=_by_day, help_text=text)
+            for name, end, text in (
+                ("from", "first", "The earliest day."),
+                ("to", "last", "The latest day."),
+                ("date", "both", "The section's day."),
+            )
+        },
+    )
+
+
+@one_or_many(LabSampleSerializer)
+class LabSamples(Readings):
+    table = LAB
+    queryset = LabSample.objects.prefetch_related("section", "line").order_by("section_id", "date", "id")
+    serializer_class = LabSampleSerializer
+    filterset_class = filter_by("section", "line", day="date")
+
+
+ROUTES = {
+    "line-readings": LineReadings,
+    "energy-readings": EnergyReadings,
+    "station-readings": StationReadings,
+    "lab-samples": LabSamples,
+}

@@ -16,6 +16,8 @@ class Subject(StrEnum):
     PLANT = "plant"
     LINES = "lines"
     ENERGY = "energy"
+    STATIONS = "stations"
+    LAB = "lab"
     CLEANINGS = "cleanings"
 
 
@@ -26,7 +28,7 @@ class Batch:
     subject: Subject
     table: Table
     rows: Indexes  # in the sheet
-    values: dict[str, NDArray[Any]]  # by the columns of a tidy file
+    values: dict[str, NDArray[Any]]  # by the columns of a tidy file; codes may be categorical
     sources: dict[str, Column]  # likewise
     is_faulty: Mask  # something in the row is already reported
 

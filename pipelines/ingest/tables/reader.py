@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from pipelines.ingest.files.sheets import Indexes, Sheet
 from pipelines.ingest.findings import Place
+from pipelines.ingest.tables._tidy import read_tidy
 from pipelines.ingest.tables.batches import Batch
 from pipelines.ingest.tables.captions import Caption, captions_in_force
 from pipelines.ingest.tables.cleanings import read_cleanings
@@ -25,12 +26,13 @@ from pipelines.ingest.words.meanings import IGNORE, MEASURES
 
 def read_sheets(file: str, sheets: list[Sheet], context: Context) -> tuple[list[Table], list[Batch]]:
     """Every table that was found, and the rows of those that can be read."""
-    grids = [Grid.of(sheet, context.equipment) for sheet in sheets]
-    context.date_orders = _date_orders(grids, context)
     problems_before = len(context.findings.problems)
-    tables: list[Table] = []
-    batches: list[Batch] = []
-    is_understood = not any(grid.kinds.size for grid in grids) and not any(sheet.name for sheet in sheets)
+    tidy = [read_tidy(sheet, context) for sheet in sheets]
+    batches = [batch for batch in tidy if batch]
+    tables = [batch.table for batch in batches]
+    grids = [Grid.of(sheet, context.equipment) for sheet, read in zip(sheets, tidy, strict=True) if not read]
+    context.date_orders = _date_orders(grids, context)
+    is_understood = bool(batches) or not any(sheet.codes.size or sheet.name for sheet in sheets)
     for grid in grids:
         found = find_tables(grid, context)
         readable = [table for table in found if is_readable(table, len(found) == 1, context)]

@@ -5,11 +5,13 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from analytics._readings import COLUMNS, Column
+from analytics._readings import COLUMNS, STATION_COLUMNS, Column
 from pipelines.ingest.words.units import UNITS, Dimension, Unit
 
 IGNORE = "ignore"
 FLOW, DENSITY, VISCOSITY, ENERGY = "flow_m3_s", "density_kg_m3", "viscosity_mm2_s", "energy_kwh"
+_STATION_FLOW, _TEMPERATURE = "flow_m3_h", "temperature_c"
+_PRESSURES = _SUCTION, _MANIFOLD, _DISCHARGE = "suction_mpa", "manifold_mpa", "discharge_mpa"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ def _meaning_of(column: Column) -> Meaning:
     return Meaning(_(column.label), dimensions or (Dimension._OWN,), column.unit.code, column.usual)
 
 
+_OF_STATIONS = {column.name: _meaning_of(column) for column in STATION_COLUMNS}
+_OF_STATIONS[_STATION_FLOW] = replace(_OF_STATIONS[_STATION_FLOW], label=_("flow at a station"))
+_OF_STATIONS[_TEMPERATURE] = replace(
+    _OF_STATIONS[_TEMPERATURE], dimensions=(Dimension._TEMPERATURE,), own_unit="degC"
+)
 MEANINGS = {
     "date": Meaning(_("date")),
     "month": Meaning(_("month")),
@@ -44,6 +51,9 @@ MEANINGS = {
     **{name: _meaning_of(column) for name, column in COLUMNS.items()},
     "downtime": replace(_meaning_of(COLUMNS["hours"]), label=_("downtime")),
     "side_receipt_t": replace(_meaning_of(COLUMNS["side_flow_t"]), label=_("side receipt")),
+    "time": Meaning(_("time")),
+    "station": Meaning(_("pump station")),
+    **_OF_STATIONS,
     "start": Meaning(_("start of a cleaning")),
     "end": Meaning(_("end of a cleaning")),
     "kind": Meaning(_("kind of cleaning")),
@@ -53,5 +63,5 @@ MEANINGS = {
     "note": Meaning(_("note")),
     IGNORE: Meaning(_("leave out")),
 }
-MEASURES = {key for key, meaning in MEANINGS.items() if meaning.dimensions} - {"cost"}
+MEASURES = {key for key, meaning in MEANINGS.items() if meaning.dimensions} - {"cost", *_OF_STATIONS}
 CLEANING_MEANINGS = {"start", "end", "kind", "cost", "source", "planned", "note"}

@@ -35,6 +35,7 @@ class Dimension(StrEnum):
     TIME = "h"
     TURNOVER = "thousand t·km"
     MONEY = "money"
+    _TEMPERATURE = "°C"
     _OWN = "a declared unit that converts to no other"
 
 
@@ -46,7 +47,7 @@ class Unit:
     factor: float
 
     def __str__(self) -> str:
-        if (get_language() or "").startswith("ru"):
+        if (get_language() or "").startswith("ru") or self.dimension is Dimension._TEMPERATURE:
             return self.russian
         return re.sub(r"(?<=[mt])[23]|\*", lambda sign: {"2": "²", "3": "³", "*": "·"}[sign[0]], self.code)
 
@@ -167,6 +168,10 @@ _MONEY = "руб рублей р byn rub usd eur kzt $ € ₽"
 _add("money", "руб.", Dimension.MONEY, 1, _MONEY)
 _add("thousand money", "тыс. руб.", Dimension.MONEY, 1e3, _joined(THOUSAND, _MONEY))
 _add("million money", "млн руб.", Dimension.MONEY, 1e6, _joined(MILLION, _MONEY))
+
+# These have no spellings, as a lone C or F in a heading is more often something else.
+UNITS["degC"] = Unit("degC", "°C", Dimension._TEMPERATURE, 1)
+UNITS["degF"] = Unit("degF", "°F", Dimension._TEMPERATURE, 1 / 1.8)
 
 for _own in (column.unit for column in COLUMNS.values()):
     if _own.code not in UNITS:

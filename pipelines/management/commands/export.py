@@ -15,7 +15,7 @@ from pipelines.exports.table import Selection, all_tables
 from pipelines.management.base import DatabaseCommand, iso_date, section_by_code, whole_file
 from pipelines.models.runs import SectionState
 
-INPUT_TABLES = ("lines", "energy", "plant")
+INPUT_TABLES = ("lines", "energy", "station-readings", "lab", "plant")
 
 
 class Command(DatabaseCommand):
