@@ -14,7 +14,7 @@ Dates = NDArray[np.datetime64]
 
 def line_bores(spec: SectionSpec, dates: Dates, lines: dict[str, Floats]) -> dict[str, Floats]:
     """`diameter_m`, `reynolds` and the law's two exponents. A day without a diameter keeps the last ones."""
-    head_m, viscosity = lines["friction_head_m"], lines["viscosity_mm2_s"]
+    head_m, viscosity = lines["bore_head_m"], lines["viscosity_mm2_s"]
     readable = (lines["hours"] > 0) & (lines["flow_m3_s"] > 0) & (head_m > 0) & (viscosity > 0)
     length_km = np.empty_like(head_m)
     for column, line in enumerate(spec.lines):

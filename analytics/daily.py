@@ -9,6 +9,7 @@ import pandas as pd
 
 from analytics._friction import is_transitional
 from analytics._line_bores import layout_bores_m
+from analytics._stations.reduction import Reduction
 from analytics.arrays import Case, Floats, Mask, first_reason, or_nan, ratio, sum_where
 from analytics.efficiency import has_passport
 from analytics.geometry import clean_diameter_on, geometry_on, parallel_diameter_m
@@ -65,8 +66,10 @@ class DailyFigures:
     grid: LogGrid  # the log as arrays, which later stages share
 
 
-def daily_figures(log: SectionLog) -> DailyFigures:
-    grid = log_grid(log)
+def daily_figures(log: SectionLog, reduction: Reduction | None = None) -> DailyFigures:
+    """Station readings are reduced to line readings first, unless that `reduction` is handed in."""
+    grid = log_grid(log, reduction)
+    log = grid.reduction.log if grid.reduction else log
     short_lines = lines_short_of_units(grid)
     short_days = days_short_of_units(grid, short_lines)
     lines = _line_geometry(grid)
@@ -76,6 +79,7 @@ def daily_figures(log: SectionLog) -> DailyFigures:
     days |= _efficiency(grid, days) | _nominal_efficiency(grid, days, short_days)
     days |= _ideal_efficiency(grid, lines, days)
     _name_missing_flows(grid, days)
+    _name_unreduced(grid, lines, days)
     _leave_out_reversed(grid, days)
     if not log.spec.lines:
         for name in ("diameter", "efficiency", "nominal_efficiency", "ideal_efficiency"):
@@ -98,6 +102,15 @@ def _name_missing_flows(grid: LogGrid, days: Columns) -> None:
     flow_alone = np.flatnonzero(grid.missing.any(axis=1) & ~absent.any(axis=1))
     for reasons in (values for name, values in days.items() if name.endswith("_reason")):
         reasons[flow_alone[reasons[flow_alone] == DailyReason.LINE_NOT_LOGGED]] = DailyReason.NO_FLOW.value
+
+
+def _name_unreduced(grid: LogGrid, lines: Columns, days: Columns) -> None:
+    """A day without a flow lacks it for its line's reason, such as being only partly logged."""
+    if grid.reduction:
+        for row, column in np.argwhere(grid.missing & (grid.lines["reduced"] == 1)).tolist():
+            for reasons in (values for name, values in days.items() if name.endswith("_reason")):
+                if reasons[row] == DailyReason.NO_FLOW:
+                    reasons[row] = lines["diameter_reason"][row, column]
 
 
 def _leave_out_reversed(grid: LogGrid, days: Columns) -> None:
@@ -146,6 +159,10 @@ def _line_diameters(grid: LogGrid) -> Columns:
         (is_transitional(lines["reynolds"]), DailyReason.TRANSITIONAL_FLOW),
         (np.isnan(lines["diameter_m"]), DailyReason.LAMINAR_FLOW),
     )
+    if grid.reduction:
+        general, known = reason[grid.line_cells], grid.reduction.reason
+        vague = grid.reduction.reduced | (general == DailyReason.NO_VISCOSITY.value)
+        reason[grid.line_cells] = np.where(vague & (general != "") & (known != ""), known, general)
     return {
         "friction_head_m": head_m,
         "running": grid.running,

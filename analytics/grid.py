@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from analytics._duty import Duty, duty_of
 from analytics._line_bores import line_bores
 from analytics._samples import SAMPLED, Samples, hold_samples
+from analytics._stations.reduction import Reduction, reduce_log
+from analytics._stations.units import with_station_heads
 from analytics.arrays import Floats, Mask, or_nan
 from analytics.efficiency import pump_head_m, side_work_kwh
 from analytics.hydraulics import lift_kwh, mass_t, pressure_head_m
@@ -34,6 +36,7 @@ class LogGrid:
     )  # by the names in SAMPLED, which `lines` has held
     # A line that ran backwards. It is `missing` too, and so are its units' readings and the section's total.
     reversed_flow: Mask = field(default_factory=lambda: np.zeros((0, 0), dtype=bool))
+    reduction: Reduction | None = None  # where stations or a laboratory gave some of the line readings
 
     @cached_property
     def running(self) -> Mask:
@@ -90,7 +93,10 @@ class LogGrid:
         return sums
 
 
-def log_grid(log: SectionLog) -> LogGrid:
+def log_grid(log: SectionLog, reduction: Reduction | None = None) -> LogGrid:
+    """A `reduction` of this log saves the work of making it."""
+    reduction = reduction or reduce_log(log)
+    log = reduction.log if reduction else log
     spec = log.spec
     line_dates, energy_dates = (frame["date"].to_numpy("datetime64[ns]") for frame in (log.lines, log.energy))
     dates = np.sort(pd.unique(np.concatenate([line_dates, energy_dates])))
@@ -107,12 +113,18 @@ def log_grid(log: SectionLog) -> LogGrid:
     # A line that ran at an unknown flow says no more than one that was not logged. It did not stand.
     lines["hours"][np.isnan(lines["flow_m3_s"]) & (lines["hours"] > 0)] = np.nan
 
-    samples = {name: hold_samples(dates, lines[name]) for name in SAMPLED}
+    samples = {name: _samples(dates, lines[name], line_cells, reduction, name) for name in SAMPLED}
     lines |= {name: np.where(np.isnan(lines["hours"]), lines[name], samples[name].values) for name in SAMPLED}
 
     fall_m = pressure_head_m(lines["start_pressure_mpa"] - lines["end_pressure_mpa"], lines["density_kg_m3"])
     logged_m = lines["friction_head_m"]
     lines["friction_head_m"] = np.where(np.isnan(logged_m), fall_m - or_nan(spec.elevation_gain_m), logged_m)
+    # The head that shows the bore at the mean flow. A typed day knows no other than its friction head.
+    lines["bore_head_m"] = lines["friction_head_m"].copy(order="F")
+    lines["reduced"] = np.zeros_like(logged_m)
+    if reduction:
+        reduced = tuple(each[reduction.reduced] for each in line_cells)
+        lines["bore_head_m"][reduced], lines["reduced"][reduced] = reduction.bore_head_m[reduction.reduced], 1
     lines |= line_bores(spec, dates, lines)
 
     logged = ~np.isnan(lines["hours"])
@@ -123,9 +135,42 @@ def log_grid(log: SectionLog) -> LogGrid:
     missing |= reversed_flow
     units = {name: values[:, :-1] for name, values in energy.items()}
     total_kwh = energy["energy_kwh"][:, -1]
-    return LogGrid(
-        spec, dates, lines, units, total_kwh, line_cells, unit_lines, missing, samples, reversed_flow
+    grid = LogGrid(
+        spec,
+        dates,
+        lines,
+        units,
+        total_kwh,
+        line_cells,
+        unit_lines,
+        missing,
+        samples,
+        reversed_flow,
+        reduction,
     )
+    return with_station_heads(grid, reduction) if reduction else grid
+
+
+def _samples(
+    dates: NDArray[np.datetime64],
+    logged: Floats,
+    cells: tuple[NDArray[np.intp], NDArray[np.intp]],
+    reduction: Reduction | None,
+    name: str,
+) -> Samples:
+    """A laboratory's value is as old as its sample, however it was corrected to the day's temperature."""
+    if not reduction:
+        return hold_samples(dates, logged)
+    lab = reduction.samples[name]
+    chosen = reduction.reduced | np.isfinite(lab.age_days + lab.values)
+    own, typed = (cells[0][chosen], cells[1][chosen]), logged.copy(order="F")
+    typed[own] = np.nan
+    samples = hold_samples(dates, typed)
+    for part, values in vars(samples).items():
+        values[own] = getattr(lab, part)[chosen]
+    samples.age_days[np.isnan(samples.values)] = np.nan
+    samples.too_old[cells] |= lab.too_old & np.isnan(samples.values[cells])
+    return samples
 
 
 def _leave_out_reversed(

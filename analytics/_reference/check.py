@@ -30,7 +30,7 @@ class ReferenceCheck:
 
 
 def check_reference(log: SectionLog, daily: DailyFigures, fouling: Fouling) -> ReferenceCheck:
-    subjects = subjects_of(log, daily, fouling) if log.spec.lines and len(log.lines) else []
+    subjects = subjects_of(log, daily, fouling) if log.spec.lines and len(daily.line_days) else []
     signs = [
         signs_of(each, _stepped(each, fouling), partial(_zone_shift_pct, log.spec, each)) for each in subjects
     ]

@@ -35,7 +35,7 @@ LEAST_DETECTED_GAIN_PCT = 1.0
 RUNS_PACE_WEIGHT = 300
 # A cleaning lets more oil through, if anything. In another friction zone, a cut in flow passes for one.
 FLOW_ACROSS_CLEANING = (0.95, 1.15)
-READINGS = ("flow_m3_s", "viscosity_mm2_s", "friction_head_m")
+READINGS = ("flow_m3_s", "viscosity_mm2_s", "bore_head_m")
 
 
 class Points(NamedTuple):

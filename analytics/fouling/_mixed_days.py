@@ -19,6 +19,6 @@ def mixing_excess_pct(grid: LogGrid, column: int) -> Floats:
     line_hours = grid.lines["hours"][:, [column]]
     shares = np.minimum(ratio(grid.unit_hours[:, own], line_hours), 1)
     units = np.where(grid.unit_running[:, own], shares, 0).sum(axis=1)
-    part = units % 1
-    flow_var = FLOW_PER_UNITS**2 * np.where(units > 1, ratio(part * (1 - part), units**2), 0)
+    part, typed = units % 1, grid.lines["reduced"][:, column] == 0  # stations are reduced reading by reading
+    flow_var = FLOW_PER_UNITS**2 * np.where((units > 1) & typed, ratio(part * (1 - part), units**2), 0)
     return np.asarray(100 * (2 - m) * (1 - m) / 2 * flow_var / grid.lines["diameter_exponent"][:, column])

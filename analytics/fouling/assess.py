@@ -9,6 +9,12 @@ import pandas as pd
 from analytics._meters.check import check_energy, mark_lines, without_repeats
 from analytics._meters.faults import meter_episodes
 from analytics._meters.repeats import repeated_readings
+from analytics._stations.results import (
+    StationResults,
+    instrument_episodes,
+    station_results,
+    with_dirtiest_span,
+)
 from analytics.arrays import Floats, Mask, first_reason
 from analytics.daily import DailyFigures
 from analytics.episodes import Episode
@@ -45,6 +51,7 @@ class Fouling:
     episodes: tuple[Episode, ...]
     steps: tuple[Span, ...]
     summary: dict[str, Any]
+    stations: StationResults | None = None
 
 
 def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
@@ -88,18 +95,23 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
         *step_episodes(lines, tracks),
         *interval_episodes(lines, settings),
         *meter_episodes(log, grid, faults),
+        *instrument_episodes(log, grid),
     ]
     by_line = [each.columns | found.columns() for each, found in zip(watches, suspects, strict=True)]
     rows, columns = grid.line_cells
     by_reading = {name: np.array([each[name] for each in by_line])[columns, rows] for name in by_line[0]}
     days = _with(daily.days, section.columns | section_suspect.columns() | capacity | {"blind": marked})
+    line_days = _with(daily.line_days, by_reading)
+    if stations := station_results(log, grid, days, line_days):
+        episodes = list(with_dirtiest_span(episodes, stations.span_days))
     return Fouling(
         days=days,
-        line_days=_with(daily.line_days, by_reading),
+        line_days=line_days,
         detected=detected_cleanings(lines, tracks),
         episodes=tuple(sorted(episodes, key=lambda episode: episode.raised_on)),
         steps=lasting_steps(lines, tracks),
         summary=summarise(days, [section, *watches], lines, tracks, shares[:, -1]) if len(day) else {},
+        stations=stations,
     )
 
 

@@ -4,7 +4,6 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from pipelines.admin import (
-    _station_days,
     accounts,
     alerts,
     base,
@@ -21,7 +20,6 @@ from pipelines.admin import (
 )
 
 __all__ = [
-    "_station_days",
     "accounts",
     "alerts",
     "base",

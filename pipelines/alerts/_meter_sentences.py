@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from analytics.fouling.codes import SuspectReason, SuspectValue
+from pipelines.alerts._station_sentences import instrument_sentences
 from pipelines.formats import format_day, format_number
 from pipelines.labels import explain
 
@@ -13,6 +14,9 @@ Facts = Mapping[str, Any]
 
 
 def meter_sentences(facts: Facts) -> Iterator[str]:
+    if "station" in facts:
+        yield from instrument_sentences(facts)
+        return
     words = {name: facts.get(name) for name in ("line", "unit")} | {"date": format_day(facts.get("began_on"))}
     cause = facts.get("cause")
     if cause in (SuspectReason.COPIED, SuspectReason.FROZEN):

@@ -31,6 +31,11 @@ def _drop(facts: Facts) -> Iterator[str]:
         )
     if "line" in facts and "section_drop_pct" in facts:
         yield _("For the whole section the drop is %(value)s %%.") % _numbers(facts, "section_drop_pct")
+    if "span_drop_pct" in facts:
+        span = {name: facts.get(f"span_{name}") for name in ("line", "from", "to")}
+        yield _("The dirtiest span is %(from)s – %(to)s on line %(line)s, with a drop of %(value)s %%.") % (
+            span | _numbers(facts, "span_drop_pct")
+        )
     if facts.get("reference_in_doubt"):
         yield _("The reference diameter is in doubt, so this may not be wax.")
 

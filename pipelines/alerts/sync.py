@@ -58,7 +58,9 @@ def same_subject(alert: Alert, episode: Episode) -> bool:
     if alert.kind != episode.kind or (alert.unit.code if alert.unit else None) != episode.unit:
         return False
     if episode.kind == AlertKind.CHECK_METERS:
-        # Copied days are one matter, and the electricity is another.
+        # Each of the stations' instruments is a matter of its own. So are copied days, and the electricity.
+        if "station" in alert.facts or "station" in episode.facts:
+            return all(alert.facts.get(key) == episode.facts.get(key) for key in ("line", "station", "value"))
         return (alert.facts.get("cause") in _REPEATS) == (episode.facts.get("cause") in _REPEATS)
     # Each line has steps of its own; wax is one matter for the whole section.
     by_line = episode.kind == AlertKind.STEP_CHANGE and alert.lines and episode.lines

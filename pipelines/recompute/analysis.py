@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from analytics._stations.reduction import reduce_log
 from analytics.daily import DailyFigures, daily_figures
 from analytics.episodes import Episode
 from analytics.inputs import SectionLog
 from pipelines.models.plant import Section
+from pipelines.recompute._summaries import Summaries, station_summaries
 from pipelines.recompute.load import load_log
 from pipelines.recompute.memos import read_memo
 from pipelines.recompute.store import ResultWriter
@@ -39,11 +41,16 @@ class Analysis:
 
     @cached_property
     def log(self) -> SectionLog:
-        return load_log(self.section)
+        """Without the station readings, for which `summaries` stand."""
+        return load_log(self.section, with_stations=False)
+
+    @cached_property
+    def summaries(self) -> Summaries:
+        return station_summaries(self.section, self.log)
 
     @cached_property
     def daily(self) -> DailyFigures:
-        return daily_figures(self.log)
+        return daily_figures(self.log, reduce_log(self.log, self.summaries.by_line))
 
     def output(self, stage: Stage) -> StageOutput:
         """One stage builds on another with `analysis.output(fouling.compute).result`."""

@@ -90,6 +90,14 @@ class ResultWriter:
         write_memo(self.section, memo_name, digests)
         self.stored_digests[memo_name] = digests
 
+    def _clear_days(self, model: type[models.Model]) -> None:
+        """For a table that most sections have no rows in."""
+        memo_name = f"{DIGESTS_OF}{model._meta.model_name}"
+        if self.stored_digests.get(memo_name) != {}:
+            model._default_manager.filter(section=self.section).delete()
+            write_memo(self.section, memo_name, {})
+            self.stored_digests[memo_name] = {}
+
     def sync_rows(
         self, model: type[Result], rows: Iterable[Mapping[str, Any]], key: Sequence[str]
     ) -> list[Result]:

@@ -66,7 +66,11 @@ def test_adding_days_and_correcting_an_old_one_gives_what_a_fresh_recompute_give
 def test_one_sections_failure_is_shown_and_stops_no_other(druzhba):
     add(Section(code="BAD", name="Fails", length_km=1))
     load_log = analysis.load_log
-    with mock.patch.object(analysis, "load_log", lambda one: 1 / 0 if one.code == "BAD" else load_log(one)):
+
+    def failing(section, **options):
+        return 1 / 0 if section.code == "BAD" else load_log(section, **options)
+
+    with mock.patch.object(analysis, "load_log", failing):
         run = recompute_now()
     assert dict(run.sections.values_list("section__code", "outcome")) == {"BAD": "failed", "D1": "done"}
     assert run.finished_at

@@ -1,0 +1,1 @@
+"""From station readings and laboratory samples to days. docs/stations.md describes the method."""

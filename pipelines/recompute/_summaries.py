@@ -1,0 +1,102 @@
+"""Keeps the daily summaries of a section's station readings, and reads only the days that changed."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analytics._clock import days_of
+from analytics._stations.series import Ints
+from analytics._stations.summary import Summary, rough_density, summarise
+from analytics.inputs import SectionLog, SectionSpec
+from pipelines.models._stations import StationReading, in_days
+from pipelines.models.plant import Section
+from pipelines.recompute.load import _station_frame, _station_stamps
+from pipelines.recompute.memos import read_memo
+
+MEMO = "_stations"
+# Changes in more stretches than this are read as one, from the first to the last.
+MOST_STRETCHES = 20
+
+
+@dataclass(frozen=True)
+class Summaries:
+    by_line: dict[str, Summary]
+    memo: dict[str, Any] | None = None  # None: the stored one holds
+
+
+def station_summaries(section: Section, log: SectionLog) -> Summaries:
+    if len(log.spec.stations) < 2:
+        return Summaries({})
+    # The stamps come first: a write between the two reads then leaves them outdated, and not the summaries.
+    stamps = _station_stamps(section)
+    now = np.array([stamps["date"].to_numpy("datetime64[D]").astype(np.int64), stamps["stamp"]], dtype=float)
+    key, memo = _equipment(section, log.spec), read_memo(section, MEMO)
+    if memo and memo["equipment"] == key:
+        by_line = {code: _of_line(memo, place) for place, code in enumerate(memo["lines"])}
+        if not len(days := _changed_days(log, by_line, memo["stamps"], now)):
+            return Summaries(by_line)
+        for first, last in _stretches(days):
+            by_line = _replaced(by_line, _read(section, log, first - 1, last), first, last)
+    else:
+        by_line = summarise(
+            log.spec, _station_frame(section, StationReading.objects.filter(section=section)), log.lab
+        )
+    arrays = {
+        f"{place} {name}": values
+        for place, summary in enumerate(by_line.values())
+        for name, values in summary.items()
+    }
+    return Summaries(by_line, {"equipment": key, "lines": list(by_line), "stamps": now, **arrays})
+
+
+def _equipment(section: Section, spec: SectionSpec) -> str:
+    """All that a summary rests on, apart from readings and samples. Two parts may swap their codes."""
+    ids = [sorted(parts.values_list("id", "code")) for parts in (section.lines, section.stations)]
+    settings = spec.settings.leibenzon_m, spec.settings.day_ends_at_hour
+    parts = (ids, spec.lines, spec.stations, spec.nominal_diameter_m, spec.time_zone, settings)
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _of_line(memo: dict[str, Any], place: int) -> Summary:
+    prefix = f"{place} "
+    return {name.removeprefix(prefix): values for name, values in memo.items() if name.startswith(prefix)}
+
+
+def _changed_days(log: SectionLog, by_line: dict[str, Summary], before: np.ndarray, now: np.ndarray) -> Ints:
+    """The days that hold any of a restamped UTC date, the day after each, and those of another density."""
+    pairs = (dates + 1j * stamps for dates, stamps in (before, now))
+    dates = np.unique(np.setxor1d(*pairs).real).astype(np.int64).astype("datetime64[D]")
+    instants = (dates[:, None] + np.array([0, 43_200, 86_399], "timedelta64[s]")).ravel()
+    touched = days_of(instants, log.spec.time_zone, log.spec.settings.day_ends_at_hour)
+    days = touched.astype("datetime64[D]").astype(np.int64)
+    resampled = [
+        summary["day"][rough_density(log.lab, code, summary["day"]) != summary["density"]]
+        for code, summary in by_line.items()
+    ]
+    return np.unique(np.concatenate([days, days + 1, *resampled]))
+
+
+def _stretches(days: Ints) -> list[tuple[int, int]]:
+    parts = np.split(days, np.flatnonzero(np.diff(days) > 2) + 1)
+    return [(int(part[0]), int(part[-1])) for part in (parts if len(parts) <= MOST_STRETCHES else [days])]
+
+
+def _read(section: Section, log: SectionLog, first: int, last: int) -> dict[str, Summary]:
+    chosen = in_days(section, *(np.datetime64(day, "D").item() for day in (first, last)))
+    return summarise(log.spec, _station_frame(section, StationReading.objects.filter(chosen)), log.lab)
+
+
+def _replaced(
+    kept: dict[str, Summary], fresh: dict[str, Summary], first: int, last: int
+) -> dict[str, Summary]:
+    by_line = {}
+    for code in sorted(kept.keys() | fresh.keys()):
+        old, new = kept.get(code), fresh.get(code)
+        bounds = ((old, -np.inf, first), (new, first, last + 1), (old, last + 1, np.inf))
+        parts = [(each, slice(*each["day"].searchsorted(days))) for each, *days in bounds if each]
+        joined = {name: np.concatenate([each[name][rows] for each, rows in parts]) for name in parts[0][0]}
+        if len(joined["day"]):
+            by_line[code] = joined
+    return by_line
