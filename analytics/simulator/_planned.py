@@ -52,14 +52,14 @@ def run_to_plan(
     pump, given = Pump.sized_for(scenario.length_km, scenario.diameters_m[line]), _conditions(scenario, line)
     flow, throttles = _orders(scenario, plan, line, pump)
     resistance, uncleaned = (given.resistance(bore_m) for bore_m in (diameter_m, uncleaned_m))
+    duty = planned_duty(scenario, plan, line, diameter_m)
     if plan.variable_speed:
-        duty, without = (_by_speed(pump, given, flow, each) for each in (resistance, uncleaned))
+        without = _by_speed(pump, given, flow, uncleaned)
     else:
-        duty = _by_lineups(pump, given, flow, resistance, np.where(throttles, UNITS_PER_LINE, 0))
         # A regulator gives the uncleaned pipe what it burns. Beyond that, one more unit runs for some hours.
         without = _by_lineups(pump, given, flow, uncleaned, np.where(throttles, duty.units[1], 0))
 
-    runs = np.argsort(scenario.random(f"line-ups {line}").random(UNITS_PER_LINE)) < duty.units[:, :, None]
+    runs = starting_order(scenario, line) < duty.units[:, :, None]
     part_hours = runs * (duty.share * hours)[:, :, None]
     unit_hours = part_hours.sum(axis=0)
     loss_pct, overhauls = _wear(scenario, line, unit_hours)
@@ -90,6 +90,19 @@ def run_to_plan(
     return LineRun(
         pump, readings, unit_hours > 0, unit_kwh, loss_pct, overhauls, saved_kwh, hydraulic_kwh, unit_readings
     )
+
+
+def planned_duty(scenario: Scenario, plan: Plan, line: int, diameter_m: Floats) -> Duty:
+    pump, given = Pump.sized_for(scenario.length_km, scenario.diameters_m[line]), _conditions(scenario, line)
+    (flow, throttles), resistance = _orders(scenario, plan, line, pump), given.resistance(diameter_m)
+    if plan.variable_speed:
+        return _by_speed(pump, given, flow, resistance)
+    return _by_lineups(pump, given, flow, resistance, np.where(throttles, UNITS_PER_LINE, 0))
+
+
+def starting_order(scenario: Scenario, line: int) -> np.ndarray:
+    """Each unit's place in the order in which they are started."""
+    return np.argsort(scenario.random(f"line-ups {line}").random(UNITS_PER_LINE))
 
 
 def _orders(scenario: Scenario, plan: Plan, line: int, pump: Pump) -> tuple[Floats, Mask]:
