@@ -23,12 +23,13 @@ from pipelines.ingest.tables.batches import Batch, Subject
 from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.layout import Table
 from pipelines.ingest.tables.reader import read_sheets
+from pipelines.ingest.words._station_names import Stations
 from pipelines.ingest.words.codes import Equipment
 from pipelines.ingest.words.headings import HeadingReader
 from pipelines.models.history import Channel
 from pipelines.models.imports import ColumnMapping
 from pipelines.models.plant import Line, Section
-from pipelines.models.pumps import PumpUnit
+from pipelines.models.pumps import PumpUnit, Station
 from pipelines.writes.codes import unknown_code_message
 from pipelines.writes.history import Changes, change_set
 from pipelines.writes.readings import store_readings
@@ -98,11 +99,19 @@ def _expected_rows(sources: list[Source]) -> int | None:
 
 
 def stored_equipment() -> Equipment:
-    return Equipment.of(
+    equipment = Equipment.of(
         dict(Section.objects.values_list("code", "name")),
         list(Line.objects.values_list("section__code", "code")),
         list(PumpUnit.objects.values_list("section__code", "code")),
     )
+    equipment._day_ends_at_hour = dict(Section.objects.values_list("code", "day_ends_at_hour"))
+    equipment._stations = {section: Stations() for section in equipment.lines}
+    for station in Station.objects.select_related("section"):
+        for stations in (equipment._stations[station.section.code], equipment._stations[""]):
+            stations.names[station.code] = station.name
+            if station.km is not None and station.elevation_m is not None:
+                stations.km[station.code] = station.km
+    return equipment
 
 
 def _remembered(fingerprint: str) -> dict[str, ColumnChoice]:
@@ -134,6 +143,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
         names = listed([f"“{one.heading}”" for layout in writer.outcome.layouts for one in layout.columns])
         message = _("No column is headed “%(heading)s”. There are: %(names)s.")
         findings.refuse(Place(), message % {"heading": quoted(heading), "names": names})
+    writer._note_samples(batches)
     for subject in (*(Subject(table.name) for table in ALL_TABLES), Subject.CLEANINGS):
         if own := [batch for batch in batches if batch.subject is subject]:
             rows = Gathered(own)

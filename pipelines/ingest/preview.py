@@ -43,14 +43,24 @@ def _describe(table: Table, column: Column, batches: list[Batch]) -> ColumnReadi
         heading=column.label,
         meaning=column.meaning,
         unit=column.unit.code if column.unit else "",
-        part=ALL_LINES if column.is_whole else column.pump or column.line,
+        part=_part(column),
         example="" if row is None else quoted(table.grid.sheet.text(row, column.index)),
         read_as=read_as,
         is_chosen=bool(column.choice),
     )
 
 
+def _part(column: Column) -> str:
+    if column._at_c is not None:
+        return f"{column._at_c:g} °C"
+    if column._station:
+        return column._station
+    return ALL_LINES if column.is_whole else column.pump or column.line
+
+
 def _shown(value: object, meaning: str) -> str:
+    if meaning == "time":
+        return "" if str(value) == "NaT" else str(value)[:16].replace("T", " ")
     if not isinstance(value, float):
         return "" if str(value) == "NaT" else quoted(str(value))
     unit = "" if meaning == "cost" else UNITS[MEANINGS[meaning].own_unit]

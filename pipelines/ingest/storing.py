@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from pipelines.ingest.findings import Findings, Place, listed, quoted
 from pipelines.ingest.gathering import Gathered
 from pipelines.ingest.outcome import Outcome, Tally
-from pipelines.ingest.tables.batches import Subject
-from pipelines.ingest.words.meanings import FLOW, MEANINGS
+from pipelines.ingest.tables.batches import Batch, Subject
+from pipelines.ingest.words.meanings import DENSITY, FLOW, MEANINGS, VISCOSITY
+from pipelines.models._stations import LabSample
 from pipelines.writes._reading_steps import LineSteps
 from pipelines.writes.cleanings import load_cleanings
 from pipelines.writes.history import Changes
@@ -46,6 +47,14 @@ class Writer:
     findings: Findings
     outcome: Outcome
     plans: list[ReadingPlan] = field(default_factory=list)
+    _sampled: dict[str, set[str]] = field(default_factory=dict)  # the sections, by what was sampled
+
+    def _note_samples(self, batches: list[Batch]) -> None:
+        """The oil is sampled on some days only, so the other days need no column for it."""
+        for name in (DENSITY, VISCOSITY):
+            stored = LabSample.objects.exclude(**{name: None}).values_list("section__code", flat=True)
+            given = (pd.unique(batch.values["section"]) for batch in batches if name in batch.values)
+            self._sampled[name] = set(stored.distinct()).union(*given)
 
     def plant(self, file: str, document: dict[str, Any]) -> None:
         if not self.rights.plant:
@@ -111,6 +120,7 @@ class Writer:
     def _lacks_columns(self, rows: Gathered, frame: pd.DataFrame, plan: ReadingPlan) -> bool:
         """A table may add a column to stored days, but a new day needs them all."""
         lacking = plan.table._steps.lacking(list(frame))
+        lacking = [name for name in lacking if not self._sampled.get(name, set()) >= set(frame["section"])]
         unstored = [
             p.row for p in plan.problems if p.column == FLOW and FLOW in lacking and p.row is not None
         ]

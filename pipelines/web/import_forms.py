@@ -18,7 +18,7 @@ from pipelines.models.plant import Section
 AS_HEADED = "as-headed"
 FROM_FILE = ("", _("as the file says"))
 MOST_COLUMNS_TO_CORRECT = 300  # three fields each, within what one request may hold
-ASPECTS = {"meaning": _("meaning"), "unit": _("unit of measure"), "part": _("line or pump unit")}
+ASPECTS = {"meaning": _("meaning"), "unit": _("unit of measure"), "part": _("line, pump unit, station or °C")}
 
 
 class ManyFilesInput(forms.FileInput):

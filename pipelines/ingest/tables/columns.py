@@ -51,6 +51,10 @@ class Column:
     is_remembered: bool = False
     is_line_in_doubt: bool = False
     is_rival: bool = False  # says the same thing as another column, and differs from it
+    _is_claimed: bool = False  # it holds station readings or laboratory samples, and no line's day
+    _station: str = ""  # as typed
+    _at_c: float | None = None  # the temperature of a sample
+    _is_unplaced: bool = False  # a station's pressure that does not say where it is taken
 
 
 def fingerprint(columns: list[Column]) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics._stations.oil import expansion
 from analytics.arrays import Floats
 from analytics.hydraulics import GRAVITY_M_S2
 from pipelines.ingest.words.meanings import FLOW, MEANINGS
@@ -37,6 +38,8 @@ def converted(
     own = UNITS[MEANINGS[meaning].own_unit]
     if unit is own:
         return values
+    if unit is UNITS["degF"]:
+        return (values - 32) * unit.factor
     amount = values * unit.factor
     with np.errstate(all="ignore"):
         if unit.dimension is Dimension.API_GRAVITY:
@@ -58,6 +61,13 @@ def _density_factor(given: Dimension, own: Dimension, density_kg_m3: Floats | fl
     if given is Dimension.DYNAMIC:
         return 1000 / density_kg_m3
     return density_kg_m3 if own in MASSES else 1 / density_kg_m3
+
+
+def _density_at(density_kg_m3: Floats, given_c: Floats, wanted_c: Floats) -> Floats:
+    at_15 = density_kg_m3
+    for _round in range(4):
+        at_15 = density_kg_m3 / expansion(at_15, given_c)
+    return np.asarray(at_15 * expansion(at_15, wanted_c))
 
 
 def without_noise(values: Floats) -> Floats:

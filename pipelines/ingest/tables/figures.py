@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from django.utils.translation import gettext as _
 
-from analytics._readings import COLUMNS
+from analytics._readings import COLUMNS, STATION_TABLE
 from analytics.arrays import Floats
 from pipelines.ingest.choices import DecimalMark
 from pipelines.ingest.files.sheets import Cell, Mask, text_of
@@ -16,12 +16,13 @@ from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.conversion import converted
 from pipelines.ingest.tables.grid import Kind
 from pipelines.ingest.tables.rows import Rows
-from pipelines.ingest.words.meanings import FLOW, MEANINGS, MEASURES
+from pipelines.ingest.words.meanings import _STATION_FLOW, FLOW, MEANINGS, MEASURES
 from pipelines.ingest.words.numerals import clock_hours, numeral
 from pipelines.ingest.words.units import UNITS, Unit, unit_named
 
 LIMITS: dict[str, tuple[float, float]] = {
     **{name: column.limits for name, column in COLUMNS.items()},
+    **STATION_TABLE.limits,
     "downtime": (0, 24),
 }
 WITH_UNIT = re.compile(r"([-+]?\d[\d.,\s]*?)\s*([^\d.,\s].*)")
@@ -152,7 +153,7 @@ def _is_decimal(
 
 def _custom_of_table(mark: DecimalMark, rows: Rows) -> bool | None:
     """Whether the table's other columns use `mark` as their decimal mark."""
-    measures = rows.table.meaning(*MEASURES, "cost")
+    measures = [*rows.table.meaning(*MEASURES, "cost"), *rows.table._claimed]
     other = DecimalMark.COMMA if mark is DecimalMark.POINT else DecimalMark.POINT
     as_decimal, as_grouping = _proofs(rows, measures, mark)
     as_grouping = as_grouping or _proofs(rows, measures, other)[0]
@@ -193,6 +194,8 @@ def _has_credible_unit(values: Floats, rows: Rows, column: Column, unit: Unit, c
     is_chosen = bool(column.choice and column.choice.unit)
     if column.meaning == FLOW and not is_chosen:
         low = LEAST_TRUNK_FLOW_M3_S
+    elif column.meaning == _STATION_FLOW and not is_chosen:
+        low = 3600 * LEAST_TRUNK_FLOW_M3_S
     at = int(np.argmax(given))
     message = _("The %(meaning)s looks like %(likely)s, while its column says %(unit)s: “%(text)s”.") % {
         "meaning": MEANINGS[column.meaning].label,

@@ -14,6 +14,8 @@ from pipelines.ingest.words.dates import written_date
 from pipelines.ingest.words.numerals import clock_hours, is_missing, numeral
 
 LARGEST_LABEL = 20
+_LOWEST_HEADER_ROW = 36
+_OF_THE_OIL = re.compile(r"вязкост|плотност|viscosit|densit", re.IGNORECASE)
 # Most cells are like this, and need no closer look: with three decimals, the point could be grouping.
 PLAIN_NUMBER = re.compile(r"\d{1,15}(\.(?:\d\d?|\d{4,20}))?")
 
@@ -44,7 +46,20 @@ class Grid:
             *(number.with_point for code in codes if (number := numeral(code)) and number.with_point),
         ]
         kinds[np.isin(with_point, labels)] = Kind.LABEL
-        return cls(sheet, kinds[sheet.codes], with_point, with_comma)
+        grid = cls(sheet, kinds[sheet.codes], with_point, with_comma)
+        grid._mark_temperatures()
+        return grid
+
+    def _mark_temperatures(self) -> None:
+        """An undated 20 and 50 right under "Viscosity" belong to the header."""
+        for row in range(1, min(len(self.kinds), _LOWEST_HEADER_ROW)):
+            is_number = are_numbers(self.kinds[row])
+            is_under_words = self.kinds[row - 1].max() == Kind.TEXT and is_number.sum() > 1
+            if not is_under_words or self.kinds[row, np.argmax(self.kinds[row - 1] > 0)]:
+                continue
+            are_round = np.isin(self.with_point[self.sheet.codes[row, is_number]], range(5, 101, 5)).all()
+            if are_round and _OF_THE_OIL.search(self.sheet.text(row - 1, int(np.argmax(is_number)))):
+                self.kinds[row, is_number] = Kind.LABEL
 
     def turned(self, first: int) -> "Grid":
         return Grid(self.sheet.turned(first), self.kinds[first:].T, self.with_point, self.with_comma)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from pipelines.ingest.files.sheets import Indexes
 from pipelines.ingest.findings import Place, listed
+from pipelines.ingest.tables._station_columns import claim_columns
 from pipelines.ingest.tables.captions import subject_of
 from pipelines.ingest.tables.columns import SAMPLE_ROWS, Column, has_data, name_columns
 from pipelines.ingest.tables.context import Context
@@ -31,7 +32,11 @@ class Table:
         return np.concatenate([np.arange(block.start, block.stop) for block in self.blocks])
 
     def meaning(self, *keys: str) -> list[Column]:
-        return [column for column in self.columns if column.meaning in keys and not column.is_rival]
+        return [c for c in self.columns if c.meaning in keys and not (c.is_rival or c._is_claimed)]
+
+    @property
+    def _claimed(self) -> list[Column]:
+        return [column for column in self.columns if column._is_claimed]
 
     def place(self, row: int | None = None, column: Column | None = None) -> Place:
         if column is None:
@@ -59,6 +64,8 @@ def find_tables(grid: Grid, context: Context) -> list[Table]:
 
 
 def _is_log(table: Table) -> bool:
+    if table._claimed:
+        return bool(table.meaning("date", "time"))
     return bool(table.meaning("start") or (table.meaning("date") and table.meaning(*MEASURES)))
 
 
@@ -83,14 +90,16 @@ def _tables(grid: Grid, context: Context) -> list[Table]:
         if not (rows := header_rows(grid, run, context)):
             continue
         above = range(max(run.start if starts else 0, rows[0] - MOST_TITLE_ROWS), rows[0])
-        subject = subject_of([sheet.name, *sheet.titles, *map(sheet.line, above)], context)
+        titles = [sheet.name, *sheet.titles, *map(sheet.line, above)]
+        subject = subject_of(titles, context)
         key = sheet.codes[rows].tobytes(), subject
         if not known.get(key):
             sample = np.arange(run.stop, min(following, run.stop + SAMPLE_ROWS))
             table = Table(
                 grid, rows, name_columns(grid, stacks(grid, rows, sample, context), sample, subject, context)
             )
-            is_table = has_data(grid, table.columns, sample)
+            claim_columns(grid, table.columns, sample, titles, context)
+            is_table = bool(table._claimed) or has_data(grid, table.columns, sample)
             known[key] = table if is_table and (not starts or _is_new_header(table, sample)) else None
         if found := known[key]:
             is_numbered = rows[-1] + 1 < run.stop and grid.numbers_its_columns(rows[-1] + 1)
@@ -107,4 +116,5 @@ def _is_new_header(table: Table, sample: Indexes) -> bool:
     numeric = are_numbers(kinds[sample]).any(axis=0)
     headed = (kinds[table.header] == Kind.TEXT).any(axis=0)
     is_dated = any(column.heading.meaning in ("date", "start") for column in table.columns)
-    return is_dated or bool(table.meaning(*MEASURES)) or (headed & numeric).sum() > max(numeric.sum() / 2, 1)
+    is_named = bool(table.meaning(*MEASURES) or table._claimed)
+    return is_dated or is_named or (headed & numeric).sum() > max(numeric.sum() / 2, 1)

@@ -8,6 +8,8 @@ from django.utils.translation import gettext as _
 
 from pipelines.ingest.files.sheets import Indexes, Sheet
 from pipelines.ingest.findings import Place
+from pipelines.ingest.tables._station_rows import Moments, reading_rows, title_rows_of
+from pipelines.ingest.tables._station_sheets import SheetReader
 from pipelines.ingest.tables._tidy import read_tidy
 from pipelines.ingest.tables.batches import Batch
 from pipelines.ingest.tables.captions import Caption, captions_in_force
@@ -35,10 +37,13 @@ def read_sheets(file: str, sheets: list[Sheet], context: Context) -> tuple[list[
     is_understood = bool(batches) or not any(sheet.codes.size or sheet.name for sheet in sheets)
     for grid in grids:
         found = find_tables(grid, context)
-        readable = [table for table in found if is_readable(table, len(found) == 1, context)]
+        claimed = [table for table in found if table._claimed]
+        daily = [table for table in found if table not in claimed or table.meaning(*MEASURES)]
+        readable = [table for table in daily if is_readable(table, len(found) == 1, context)]
         tables += found
         batches += _read_tables(readable, context)
-        is_understood |= bool(readable)
+        batches += [batch for table in claimed for batch in _read_claimed(table, found[0], context)]
+        is_understood |= bool(readable or claimed)
     if len(context.findings.problems) == problems_before:
         if not is_understood:
             message = _(
@@ -78,6 +83,20 @@ def _read_tables(tables: list[Table], context: Context) -> Iterator[Batch]:
         for column in rows.table.columns:
             if column.meaning == IGNORE:
                 column.unit = None
+
+
+def _read_claimed(table: Table, first: Table, context: Context) -> Iterator[Batch]:
+    """Station readings and laboratory samples. `first` is the sheet's first table."""
+    if not table.meaning("date", "time"):
+        context.findings.refuse(table.place(table.header[-1]), _("The table has no column of dates."))
+        return
+    rows, remarks = reading_rows(table, context)
+    if len(rows):
+        # The rows above a header that is not the sheet's first lie in another table's body.
+        title_rows = np.union1d(remarks, [] if table is first else title_rows_of(table)).astype(np.intp)
+        captions = _captions(first, title_rows, context)
+        keys = Keys(rows, captions, np.searchsorted(title_rows, rows.indexes), context)
+        yield from SheetReader(keys, Moments(keys, remarks)).batches()
 
 
 def _captions(first: Table, title_rows: Indexes, context: Context) -> list[Caption]:

@@ -4,11 +4,15 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipelines.ingest.words.numerals import numeral
 from pipelines.ingest.words.spelling import words
+
+if TYPE_CHECKING:
+    from pipelines.ingest.words._station_names import Stations
 
 ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "v": "5", "vi": "6"}
 ORDINALS = {"первая": "1", "вторая": "2", "третья": "3", "first": "1", "second": "2", "third": "3"}
@@ -80,6 +84,8 @@ class Equipment:
     sections: Codes
     lines: dict[str, Codes]
     units: dict[str, Codes]
+    _stations: "dict[str, Stations]" = field(default_factory=dict)
+    _day_ends_at_hour: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def of(

@@ -211,4 +211,5 @@ def unit_spelled(text: str, power: int = 0) -> Unit | None:
 
 
 def unit_named(text: str) -> Unit | None:
+    text = {"°C": "degC", "°F": "degF"}.get(text, text)
     return UNITS.get(text) or unit_spelled("".join(words(text)))
