@@ -39,6 +39,7 @@ PROXIES = env.read("BOREWATCH_PROXIES", env.count, "1" if _site.scheme == "https
 
 # Ten thousand readings in one API call are about 4 MB. An upload's own, lower limit is the importer's.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # the stations' grid has five for each station and time
 MOST_UPLOAD_BYTES = 200 * 2**20
 API_CALLS_PER_MINUTE = env.read("BOREWATCH_API_CALLS_PER_MINUTE", env.count, "6000")
 # For `serve`. Django decides which of a proxy's headers to believe, so the server passes them on.

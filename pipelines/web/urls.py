@@ -1,4 +1,5 @@
 from pipelines.web.pages import (
+    _station_log,
     alerts,
     breakdown,
     calculators,
@@ -45,4 +46,5 @@ urlpatterns = [
     *review.urlpatterns,
     *section.urlpatterns,
     *sign_in.urlpatterns,
+    *_station_log.urlpatterns,
 ]

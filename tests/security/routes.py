@@ -66,7 +66,7 @@ PAGES = {
     **each("overview", REPORT_READERS),  # which sends a ministry reader on to the reports
     **each("section-pumps", STAFF, ENGINEERS),
     **each("log", IMPORTERS),
-    **each("section-log section-log-day", STAFF, LOGGERS),
+    **each("section-log section-log-day section-log-stations", STAFF, LOGGERS),
     **each("section-log-preview", NOBODY, LOGGERS),
     **each("alert", STAFF, LOGGERS, of="Alert"),
     **each("alert-plan", ENGINEERS, ENGINEERS, of="Alert"),

@@ -9,10 +9,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from analytics.daily import DailyReason
+from pipelines.models._station_days import ReducedDay
 from pipelines.models.base import EARLIEST_DATE
 from pipelines.models.days import SectionDay
 from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
+from pipelines.web.logbook._station_days import logged_days, logged_span
+from pipelines.web.logbook._station_grid import placed_stations
 
 DAY = timedelta(days=1)
 # Missing days are counted, and offered for logging, this far back.
@@ -63,16 +66,32 @@ class LogCalendar:
         span = self.readings.aggregate(first=Min("date"), last=Max("date"))
         self.first: date = span["first"] or self.today
         self.last: date | None = span["last"]
+        self._has_stations = placed_stations(section).exists()
+        by_stations = logged_span(section) if self._has_stations else None
+        # Unless the lines' own readings are what the site logs now.
+        self._opens_on_stations = self._has_stations and not self.last
+        if by_stations:
+            self._opens_on_stations = not self.last or by_stations[1] >= self.last
+            self.first, self.last = (
+                min(self.first, by_stations[0]),
+                max(self.last or date.min, by_stations[1]),
+            )
+
+    def _station_days(self, first: date, last: date) -> dict[date, bool]:
+        return logged_days(self.section, first, last) if self._has_stations else {}
 
     def day_to_log(self) -> date:
         yesterday = self.today - DAY
         if self.last is None or yesterday - self.last > LONGEST_BACKLOG:
             return yesterday
+        if self._station_days(self.last, self.last).get(self.last) is False:
+            return min(self.last, self.today)
         return min(self.last + DAY, self.today)
 
     def recent_missing(self) -> list[date]:
         first = max(self.first, self.today - RECENT_DAYS * DAY)
         logged = set(self.readings.filter(date__gte=first).values_list("date", flat=True))
+        logged |= self._station_days(first, self.today).keys()
         return [
             day for number in range((self.today - first).days) if (day := first + number * DAY) not in logged
         ]
@@ -100,6 +119,11 @@ class LogCalendar:
         within = Q(section=self.section, date__range=(first, last))
         metered = set(EnergyReading.objects.filter(within).values_list("date", flat=True))
         states = dict.fromkeys(metered, "incomplete")
+        for day, is_whole in self._station_days(first, last).items():
+            states[day] = "logged" if is_whole and (day in metered or not metered) else "incomplete"
+        if self._has_stations:
+            reduced = ReducedDay.objects.filter(within, date__in=list(states)).values_list("date")
+            states |= {day: "stopped" for day, hours in reduced.annotate(Max("hours")) if hours == 0}
         for day, hours in LineReading.objects.filter(within).values_list("date").annotate(Max("hours")):
             # A site that logs no electricity at all is not reminded of it every day.
             states[day] = (

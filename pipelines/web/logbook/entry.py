@@ -41,6 +41,13 @@ def typed_sheet(section: Section, day: date, form: Mapping[str, Any], *, finishe
     """Until the form is `finished`, a value that waits for its density is left out without complaint."""
     units, seen, disputed = read_state(section, form.get("state", ""))
     sheet = Sheet(section, day, SiteUnits(*units))
+    _take_typed(sheet, seen, disputed, form, finished=finished)
+    return sheet
+
+
+def _take_typed(
+    sheet: Sheet, seen: Mapping[str, Any], disputed: list[str], form: Mapping[str, Any], *, finished: bool
+) -> None:
     for row in sheet.rows:
         row.seen = seen.get(row.key, {})
     for cell in sheet.cells:
@@ -53,7 +60,6 @@ def typed_sheet(section: Section, day: date, form: Mapping[str, Any], *, finishe
             cell.row.values[cell.column] = stored_value(cell, finished)
         except ValidationError as error:
             cell.row.values[cell.column], cell.error = None, error.messages[0]
-    return sheet
 
 
 def catch_up(sheet: Sheet) -> None:
@@ -79,7 +85,8 @@ def site_limits(cell: Cell) -> tuple[float, float]:
 
 def _is_possible(cell: Cell, value: float) -> bool:
     low, high = site_limits(cell)
-    return low <= (abs(value) if COLUMNS[cell.column].reversible else value) <= high
+    is_reversible = cell.column in COLUMNS and COLUMNS[cell.column].reversible
+    return low <= (abs(value) if is_reversible else value) <= high
 
 
 def typed_value(cell: Cell) -> float | None:

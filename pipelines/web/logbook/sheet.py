@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import Any
 
 from django.db.models import Count, Q, Subquery
 from django.utils.translation import gettext as _
 
 from analytics._readings import ENERGY_TABLE, LINE_TABLE
 from pipelines.models.plant import Section
-from pipelines.models.readings import EnergyReading, LineReading
+from pipelines.models.readings import LineReading, Reading
 from pipelines.web.logbook.site_units import NAMES, SiteUnits, Values
 from pipelines.web.numbers import as_read, as_typed
 from pipelines.writes.readings import ENERGY, LINES, ReadingTable
@@ -94,7 +95,7 @@ class Row:
         self.table, self.part_id, self.code, self.units = table, part_id, code, units
         self.key = f"{table.part}{part_id}" if part_id else "total"
         self.line = line or self
-        self.reading: LineReading | EnergyReading | None = None
+        self.reading: Any = None
         self.stored: Values = {}
         self.previous: Values = {}
         self.seen: Values = {}  # what was stored when the editor opened the form
@@ -111,7 +112,7 @@ class Row:
     def is_empty(self) -> bool:
         return all(value is None for value in self.values.values())
 
-    def values_of(self, reading: LineReading | EnergyReading) -> Values:
+    def values_of(self, reading: Reading) -> Values:
         return {column: getattr(reading, column) for column in self.cells}
 
 

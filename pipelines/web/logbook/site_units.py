@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 from django.utils.translation import gettext_lazy as _
 
@@ -31,7 +32,7 @@ class SiteUnits:
     head: str
 
     @classmethod
-    def of(cls, section: Section) -> "SiteUnits":
+    def of(cls, section: Section) -> Self:
         return cls(section.flow_unit, section.head_unit)
 
     def symbol(self, column: str) -> str:

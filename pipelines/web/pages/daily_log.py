@@ -18,6 +18,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from pipelines.formats import format_day
+from pipelines.models._stations import StationReading
 from pipelines.models.base import EARLIEST_DATE
 from pipelines.models.history import Channel
 from pipelines.models.plant import Section
@@ -26,6 +27,7 @@ from pipelines.permissions import loggable_section_ids
 from pipelines.recompute.queue import lock_sections
 from pipelines.web.drafts import saved
 from pipelines.web.editing import DayField
+from pipelines.web.logbook._station_days import last_day
 from pipelines.web.logbook.calendar import RECENT_DAYS, LogCalendar, days_behind
 from pipelines.web.logbook.checking import Outcome, check, save
 from pipelines.web.logbook.entry import state_of, typed_sheet
@@ -38,13 +40,18 @@ from pipelines.writes.history import change_set
 
 DAY = timedelta(days=1)
 LONGEST_REASON = 500
+_STATIONS_ROUTE = "section-log-stations"
 
 
 @permission_required(LOG, raise_exception=True)
 def choose_section(request: HttpRequest) -> HttpResponse:
     latest = LineReading.objects.filter(section=OuterRef("pk")).order_by("-date").values("date")[:1]
     own = Section.objects.filter(pk__in=loggable_section_ids(request.user))
-    sections = list(own.annotate(last_day=Subquery(latest)))
+    last_time = StationReading.objects.filter(section=OuterRef("pk")).order_by("-time").values("time")[:1]
+    sections = list(own.annotate(last_day=Subquery(latest), last_time=Subquery(last_time)))
+    for one in sections:
+        if one.last_time:
+            one.last_day = max(one.last_day or date.min, last_day(one, one.last_time))
     if len(sections) == 1:
         return redirect("section-log", sections[0].code)
     rows = [(one, days_behind(one.last_day)) for one in sections]
@@ -81,15 +88,22 @@ def log_day(request: HttpRequest, code: str, day: str = "") -> HttpResponse:
         return submit(request, section, day_or_404(day))
     if "day" in request.GET:
         if (jump := JumpForm(request.GET)).is_valid():
-            return redirect("section-log-day", code, jump.cleaned_data["day"].isoformat())
+            route = _STATIONS_ROUTE if request.GET.get("page") == _STATIONS_ROUTE else "section-log-day"
+            return redirect(route, code, jump.cleaned_data["day"].isoformat())
         messages.error(request, str(jump.errors["day"][0]))
     calendar, may_log = LogCalendar(section), section.pk in loggable_section_ids(request.user)
     shown = day_or_404(day) if day else calendar.day_to_log() if may_log else calendar.last or calendar.today
+    if not day and calendar._opens_on_stations:
+        return redirect(_STATIONS_ROUTE, code, min(shown, calendar.today).isoformat())
     return show(request, check(Sheet(section, shown, SiteUnits.of(section))), calendar, may_log=may_log)
 
 
+def _reason_in(request: HttpRequest) -> str:
+    return request.POST.get("reason", "").replace("\x00", "").strip()[:LONGEST_REASON]
+
+
 def submit(request: HttpRequest, section: Section, day: date) -> HttpResponse:
-    reason = request.POST.get("reason", "").replace("\x00", "").strip()[:LONGEST_REASON]
+    reason = _reason_in(request)
     with change_set(channel=Channel.PAGE, user=request.user, reason=reason) as changes:
         lock_sections([section.pk])
         outcome = check(typed_sheet(section, day, request.POST))
@@ -117,14 +131,26 @@ def find_obstacles(outcome: Outcome, reason: str, answer: str) -> dict[str, bool
 
 def show(request: HttpRequest, outcome: Outcome, calendar: LogCalendar, **context: Any) -> HttpResponse:
     sheet = outcome.sheet
+    context |= _day_context(outcome, calendar) | {
+        "day_route": "section-log-day",
+        "query": "",
+        "is_day_logged": sheet.is_logged,
+        "line_columns": sheet.line_columns(),
+        "energy_columns": sheet.energy_columns(),
+        "history": history_of(sheet),
+    }
+    return render(request, "pipelines/log/day.html", context)
+
+
+def _day_context(outcome: Outcome, calendar: LogCalendar) -> dict[str, Any]:
+    sheet = outcome.sheet
     missing = [day for day in calendar.recent_missing() if day != sheet.day]
-    context |= {
+    return {
         "section": sheet.section,
         "sheet": sheet,
         "outcome": outcome,
         "state": state_of(sheet),
-        "line_columns": sheet.line_columns(),
-        "energy_columns": sheet.energy_columns(),
+        "has_stations": calendar._has_stations,
         "jump": JumpForm(initial={"day": sheet.day}),
         "days_ago": (calendar.today - sheet.day).days,
         "day_before": sheet.day - DAY if sheet.day > EARLIEST_DATE else None,
@@ -133,10 +159,8 @@ def show(request: HttpRequest, outcome: Outcome, calendar: LogCalendar, **contex
         "missing": missing,
         "next_missing": next((day for day in missing if day > sheet.day), missing[-1] if missing else None),
         "recent_days": RECENT_DAYS,
-        "history": history_of(sheet),
         "longest_reason": LONGEST_REASON,
     }
-    return render(request, "pipelines/log/day.html", context)
 
 
 @require_POST
