@@ -148,7 +148,7 @@ def run(scenario: Scenario) -> tuple[Simulation, Savings]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sections", type=int, default=40, help="for each row")
+    parser.add_argument("--sections", type=int, default=30, help="for each row")
     parser.add_argument("--seed", type=int, default=1000, help="of the first section")
     options = parser.parse_args()
     seeds = range(options.seed, options.seed + options.sections)

@@ -48,7 +48,8 @@ class Valuer:
     def cycle(self, entry: Entry, earlier: Sequence[Cycle]) -> Cycle:
         """`earlier` holds the cycles of all the entries before this one."""
         cleaning, campaigns = entry.cleaning, [part.campaign for part in entry.parts] or entry.within
-        valuation = Valuation({"reason": str(SavingReason.JOINT_CLEANING)})
+        reason = SavingReason.JOINT_CLEANING if campaigns else SavingReason.NO_READINGS
+        valuation = Valuation({"reason": str(reason)})
         if entry.parts:
             valuation = self._value(entry, earlier)
             valuation.working["lines"] = [part.code for part in entry.parts]

@@ -154,10 +154,7 @@ class LineDays:
             "trend_diameter_m": together(trend_m),
             "base_diameter_m": together(np.where(has_base, columns["base_diameter_m"], trend_m)),
             "saved_kwh": summed("saved_kwh", credited),
-            "hydraulic_kwh": summed(
-                "hydraulic_kwh",
-                np.where(credited.any(axis=1)[:, None], earning | credited & has_base, has_base),
-            ),
+            "hydraulic_kwh": summed("hydraulic_kwh", has_base | earning),
             "error_share": summed("error_share", ~np.isnan(columns["error_share"])),
             "wax_kwh": wax_kwh.sum(axis=1) if places else np.full(len(wax_kwh), np.nan),
         }
