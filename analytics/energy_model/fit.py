@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import fdtrc, stdtr
 
 from analytics.arrays import Floats
+from analytics.energy_model._flows import flow_ranges, turnover_bands
 from analytics.energy_model.errors import CoefficientErrors, autocorrelated_errors
 from analytics.energy_model.model import (
     COEFFICIENTS,
@@ -49,8 +50,22 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
 
     `sample` has four rows, P (thousand t·km/day), ν (mm²/s), d (m) and W (kWh/day), and a column for each
     usable day, oldest first. The model is usable when β_d lies two errors or more below zero, by the error
-    that allows for autocorrelation.
+    that allows for autocorrelation. A constant regressor is dropped, and the model then only sets norms.
     """
+    model = _fit(sample, first_day, last_day, settings)
+    ranges = list(flow_ranges(sample[0])) if model.statistics else []
+    if len(ranges) < 2:
+        return model
+    # The busiest range must not go without norms for the sake of a few stray days.
+    lenient = replace(settings, model_min_days=settings.model_min_days // 2)
+    fits = (
+        _fit(sample[:, own], first_day, last_day, settings if place else lenient).statistics
+        for place, own in enumerate(ranges)
+    )
+    return replace(model, statistics=model.statistics | {"norm_fits": [each for each in fits if each]})
+
+
+def _fit(sample: Floats, first_day: date, last_day: date, settings: Settings) -> EnergyModel:
     days, span = sample.shape[1], settings.smoothing_days
     empty = EnergyModel(first_day, last_day, days)
     if days < max(settings.model_min_days, span + MIN_SMOOTHED_ROWS - 1):
@@ -60,32 +75,38 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
     centred = sample - means[:, None]
     smoothed = moving_mean(centred, span)
     scales = smoothed.std(axis=1)
-    for constant, reason in zip(scales <= LEAST_VARIATION * np.abs(means), CONSTANT_REASONS, strict=True):
-        if constant:
-            return replace(empty, reason=reason)
+    constant = scales <= LEAST_VARIATION * np.abs(means)
+    if constant[3] or constant[:3].all():
+        return replace(empty, reason=CONSTANT_REASONS[3 if constant[3] else 0])
+    dropped = CONSTANT_REASONS[constant.argmax()] if constant.any() else ""
+    kept = np.flatnonzero(~constant[:3])
+    terms = [0, *(kept + 1)]  # their places among COEFFICIENTS
 
     # P is a million times d, so the regressors are centred and scaled for the fit.
-    design, daily_design = _with_constant(smoothed[:3], scales), _with_constant(centred[:3], scales)
+    design, daily_design = (_with_constant(each[kept], scales[kept]) for each in (smoothed, centred))
     if np.linalg.det(design @ design.T / design.shape[1]) < LEAST_INDEPENDENCE:
-        return replace(empty, reason=ModelReason.COLLINEAR)
+        return replace(empty, reason=dropped or ModelReason.COLLINEAR)
     fit = _least_squares(smoothed[3], design)
     residuals = centred[3] - fit.params @ daily_design
 
     # A smoothed row spreads its weight evenly over the days that it averages.
-    padded = np.zeros((4, days + span - 1))
+    padded = np.zeros((len(terms), days + span - 1))
     padded[:, span - 1 : days] = fit.model.pinv_wexog
     errors = autocorrelated_errors(moving_mean(padded, span), residuals, daily_design)
-    floor = np.eye(4) * (LEAST_RELATIVE_ERROR * means[3]) ** 2
+    floor = np.eye(len(terms)) * (LEAST_RELATIVE_ERROR * means[3]) ** 2
     errors = replace(errors, covariance=errors.covariance + floor)
     textbook = fit.normalized_cov_params * fit.scale + floor
 
-    unscale = np.diag([1.0, *(1 / scales[:3])])
+    unscale = np.diag([1.0, *(1 / scales[kept])])
     uncentre = unscale.copy()
-    uncentre[0, 1:] = -means[:3] / scales[:3]
+    uncentre[0, 1:] = -means[kept] / scales[kept]
     betas = uncentre @ fit.params
     betas[0] += means[3]
-    coefficients = _coefficient_tests(betas, uncentre, textbook, fit.df_resid, errors)
-    usable = coefficients["beta_diameter"]["t"] <= USABLE_T
+    tests = _coefficient_tests(betas, uncentre, textbook, fit.df_resid, errors)
+    coefficients = {COEFFICIENTS[term]: each for term, each in zip(terms, tests, strict=True)}
+    covariance = np.zeros((4, 4))
+    covariance[np.ix_(terms, terms)] = unscale @ errors.covariance @ unscale
+    usable = not dropped and coefficients["beta_diameter"]["t"] <= USABLE_T
     statistics = {
         "coefficients": coefficients,
         **_f_test("textbook_f", fit.params, textbook, fit.df_resid),
@@ -94,12 +115,15 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
         "smoothing_days": span,
         "smoothed_rows": design.shape[1],
         **_relative_errors(fit.wresid / (smoothed[3] + means[3])),
-        **_daily_errors(residuals, means[3]),
+        **_daily_errors(residuals, means[3], len(terms)),
         "ranges": dict(zip(REGRESSORS, np.c_[sample[:3].min(1), sample[:3].max(1)].tolist(), strict=True)),
         "means": dict(zip((*REGRESSORS, "energy_kwh"), means.tolist(), strict=True)),
-        "covariance": (unscale @ errors.covariance @ unscale).tolist(),
+        "covariance": covariance.tolist(),
+        "turnover_bands": turnover_bands(sample[0], sample[3], residuals),
     }
-    beta_0, beta_turnover, beta_viscosity, beta_diameter = betas.tolist()
+    beta_0, beta_turnover, beta_viscosity, beta_diameter = (
+        coefficients.get(name, {}).get("value") for name in COEFFICIENTS
+    )
     return EnergyModel(
         first_day,
         last_day,
@@ -108,9 +132,9 @@ def fit_energy_model(sample: Floats, first_day: date, last_day: date, settings: 
         beta_turnover,
         beta_viscosity,
         beta_diameter,
-        elasticity(beta_diameter, float(means[2]), float(means[3])),
+        None if beta_diameter is None else elasticity(beta_diameter, float(means[2]), float(means[3])),
         usable,
-        "" if usable else ModelReason.NO_DIAMETER_EFFECT,
+        "" if usable else dropped or ModelReason.NO_DIAMETER_EFFECT,
         statistics,
     )
 
@@ -123,14 +147,14 @@ def _least_squares(energy_kwh: Floats, design: Floats) -> Any:
 
 
 def _with_constant(regressors: Floats, scales: Floats) -> Floats:
-    design = np.ones((4, regressors.shape[1]))
-    design[1:] = regressors / scales[:3, None]
+    design = np.ones((len(regressors) + 1, regressors.shape[1]))
+    design[1:] = regressors / scales[:, None]
     return design
 
 
 def _coefficient_tests(
     betas: Floats, uncentre: Floats, textbook: Floats, textbook_freedom: float, errors: CoefficientErrors
-) -> dict[str, dict[str, float]]:
+) -> list[dict[str, float]]:
     textbook_errors = np.sqrt(np.diag(uncentre @ textbook @ uncentre.T))
     honest_errors = np.sqrt(np.diag(uncentre @ errors.covariance @ uncentre.T))
     freedom = errors.degrees_of_freedom.copy()
@@ -150,13 +174,14 @@ def _coefficient_tests(
         "high": betas + half_widths,
     }
     rows = np.array(list(columns.values())).T.tolist()
-    return {name: dict(zip(columns, row, strict=True)) for name, row in zip(COEFFICIENTS, rows, strict=True)}
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _f_test(name: str, params: Floats, covariance: Floats, freedom: float) -> dict[str, float]:
-    """Wald's test that all three slopes are zero. With the textbook covariance it is the textbook F."""
-    value = float(params[1:] @ np.linalg.solve(covariance[1:, 1:], params[1:]) / 3)
-    return {name: value, f"{name}_p": float(fdtrc(3, freedom, value))}
+    """Wald's test that all the slopes are zero. With the textbook covariance it is the textbook F."""
+    slopes = len(params) - 1
+    value = float(params[1:] @ np.linalg.solve(covariance[1:, 1:], params[1:]) / slopes)
+    return {name: value, f"{name}_p": float(fdtrc(slopes, freedom, value))}
 
 
 def _relative_errors(relative: Floats) -> dict[str, float]:
@@ -166,9 +191,9 @@ def _relative_errors(relative: Floats) -> dict[str, float]:
     }
 
 
-def _daily_errors(residuals: Floats, mean_kwh: float) -> dict[str, Any]:
-    """CV(RMSE) = √(Σr²/(n − 4))/W̄ and NMBE = Σr/((n − 4)·W̄), where r is actual less fitted."""
-    freedom, squares = len(residuals) - 4, float(residuals @ residuals)
+def _daily_errors(residuals: Floats, mean_kwh: float, terms: int) -> dict[str, Any]:
+    """CV(RMSE) = √(Σr²/(n − p))/W̄ and NMBE = Σr/((n − p)·W̄), for p terms and r actual less fitted."""
+    freedom, squares = len(residuals) - terms, float(residuals @ residuals)
     spans = [span for span in RESIDUAL_SPANS_DAYS if 4 * span <= len(residuals)]
     means = [moving_mean(residuals, span) for span in spans]
     return {

@@ -17,16 +17,18 @@ class ModelReason(StrEnum):
     CONSTANT_ENERGY = "model_constant_energy"
     COLLINEAR = "model_collinear"
     NO_DIAMETER_EFFECT = "model_no_diameter_effect"
+    PART_DAYS = "model_part_days"
 
 
 @dataclass(frozen=True)
 class EnergyModel:
     """The model of the `days` usable days from `first_day` to `last_day`.
 
-    The coefficients are None where nothing could be fitted. A model that has them but is not `usable`
-    still predicts consumption; it values no cleaning. `statistics` is then filled with:
+    The coefficients are None where nothing could be fitted, and so is that of a constant regressor, which
+    is dropped. A model that has coefficients but is not `usable` still predicts consumption; it values no
+    cleaning. `statistics` is then filled with:
 
-    - `coefficients`: for each name in COEFFICIENTS, `value`; the textbook `textbook_error`, `textbook_t`
+    - `coefficients`: for each that was fitted, `value`; the textbook `textbook_error`, `textbook_t`
       and `textbook_p`; and, allowing for autocorrelation, `error`, `t`, `p`, `degrees_of_freedom` and the
       90 % interval `low`, `high`.
     - `textbook_f`, `textbook_f_p`; `f`, `f_p`; `r_squared`.
@@ -35,9 +37,12 @@ class EnergyModel:
     - `ranges`: [least, greatest] of each of REGRESSORS. `means`: of those and `energy_kwh`.
     - for predictions: `covariance` (of the model's value at the means and its three slopes), and
       `residual_sd_kwh`, pairs of a number of days and the scatter of the mean residual over so many.
+    - for norms: `turnover_bands`; and, where the days' flows lie far apart, `norm_fits`: the statistics of a
+      fit for each range of flows that has enough days (see `_flows`).
 
     Every model of a section's log also has `used`, with "1" or "0" for each day from the first to the last;
     `left_out`, the number of days for each reason; and `lines`, the codes of the lines that ran on its days.
+    `scaled_days` counts the part days that were scaled to whole ones, if any were.
     """
 
     first_day: date

@@ -6,9 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from django.db.models import Max, QuerySet
+from django.db.models import Case, Max, Q, QuerySet, When
 from django.utils import timezone
 
+from analytics.fouling.codes import SuspectValue
 from pipelines.frames import read_numbers
 from pipelines.models.days import SectionDay
 from pipelines.models.plant import Section
@@ -16,6 +17,9 @@ from pipelines.models.runs import SectionState
 from pipelines.models.savings import EnergyModel
 
 Sections = Iterable[Section] | None
+# A slip in one of these leaves the day's output and electricity sound.
+_HYDRAULIC_VALUES = (SuspectValue.VISCOSITY, SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
+_DOUBTFUL = Case(When(Q(suspect=True) & ~Q(suspect_value__in=_HYDRAULIC_VALUES), then=1), default=0)
 
 
 def by_code(sections: Sections) -> list[Section]:
@@ -45,7 +49,8 @@ def days_and_models(
     for model in models.filter(section__in=chosen):
         own_models[model.section_id].append(model)
     rows = SectionDay.objects.filter(section__in=chosen, date__range=(first or date.min, last or date.max))
-    days = read_numbers(rows.order_by("section_id", "date"), ["section_id", *columns])
+    rows = rows.annotate(doubtful=_DOUBTFUL).order_by("section_id", "date")
+    days = read_numbers(rows, ["section_id", *columns])
     owners = days.pop("section_id").to_numpy()
     for section in chosen:
         own_days = days.iloc[slice(*np.searchsorted(owners, (section.pk, section.pk + 1)))]

@@ -7,7 +7,7 @@ from pipelines.audit.days import Sections, days_and_models
 from pipelines.models.plant import Section
 from pipelines.models.savings import EnergyModel
 
-FITTED = EnergyModel.objects.filter(beta_diameter__isnull=False)
+FITTED = EnergyModel.objects.filter(beta_0__isnull=False)
 
 
 def latest_model(section: Section) -> EnergyModel | None:
@@ -18,7 +18,8 @@ def norms_of(
     first: date | None = None, last: date | None = None, sections: Sections = None
 ) -> dict[str, list[MonthNorm]]:
     """Each section's months, by its code. A month that the period cuts holds only the days within it."""
+    columns = (*NORM_COLUMNS, "doubtful")
     return {
         section.code: monthly_norms(days, models)
-        for section, days, models in days_and_models(first, last, sections, NORM_COLUMNS, FITTED)
+        for section, days, models in days_and_models(first, last, sections, columns, FITTED)
     }

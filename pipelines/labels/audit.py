@@ -23,6 +23,8 @@ LABELS = {
     NormReason.NO_MODEL: _("The section has no energy model yet."),
     NormReason.NO_DAYS: _("No sound day has all the figures that the model needs."),
     NormReason.NOT_POSITIVE: _("These figures are so far outside the model's range that it gives no norm."),
+    NormReason.FAR_OUTSIDE: _("The model has seen too little pumping like this to give it a norm."),
+    NormReason.POOR_FIT: _("The model is too inexact at these figures to give a norm."),
     PotentialReason.NO_BENCHMARK: _("There is no benchmark: it takes two sections with known figures."),
     PotentialReason.NO_DIAMETER: _("No sound day gives the actual diameter."),
     PotentialReason.NO_NOMINAL_DIAMETER: _("Neither the nominal diameter nor a clean one is entered."),

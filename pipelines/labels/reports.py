@@ -19,7 +19,7 @@ LABELS = {
     Note.SOME_WITHOUT_NORM: _("Some sections have no norm, so the enterprise has none."),
     Note.OUTSIDE_MODEL: _("In some months the pumping lay outside the energy model's range."),
     Note.MODEL_SAW_PERIOD: _(
-        "The energy model was fitted on days of the period, as there is no earlier one."
+        "The energy model was fitted on days of the period, as no earlier one gives a norm."
     ),
     Note.OTHER_FACTOR: _(
         "The enterprise's energy is of a year with another conversion factor, so the percentage is doubtful."
@@ -38,6 +38,7 @@ LABELS = {
     Note.METHOD_CHANGED: _("The method of calculation has changed since the earlier report was issued."),
     Note.FOLLOWED_UP: _("Includes a follow-up pig, or another cleaning that ran with it, and its cost."),
     Note.PUMP_GAIN: _("gain in efficiency"),
+    Note.DAYS_BEYOND_MODEL: _("Some days are not counted, as the energy model has no norm for such pumping."),
     Gap.NO_READINGS: _("No readings in the period"),
     Gap.MISSING_DAYS: _("Days without readings of every line"),
     Gap.NO_ENERGY: _("Days without electricity readings"),

@@ -15,10 +15,17 @@ from analytics.savings.codes import (
 
 LABELS = {
     ModelReason.TOO_FEW_DAYS: _("too few usable days for an energy model"),
-    ModelReason.CONSTANT_TURNOVER: _("turnover does not vary, so no energy model can be fitted"),
-    ModelReason.CONSTANT_VISCOSITY: _("viscosity does not vary, so no energy model can be fitted"),
-    ModelReason.CONSTANT_DIAMETER: _("the diameter does not vary, so no energy model can be fitted"),
+    ModelReason.CONSTANT_TURNOVER: _(
+        "turnover does not vary, so the energy model leaves it out and values no cleaning"
+    ),
+    ModelReason.CONSTANT_VISCOSITY: _(
+        "viscosity does not vary, so the energy model leaves it out and values no cleaning"
+    ),
+    ModelReason.CONSTANT_DIAMETER: _(
+        "the diameter does not vary, so the energy model leaves it out and values no cleaning"
+    ),
     ModelReason.CONSTANT_ENERGY: _("electricity does not vary, so no energy model can be fitted"),
+    ModelReason.PART_DAYS: _("too few whole days, so the energy model scales part days and only sets norms"),
     ModelReason.COLLINEAR: _(
         "turnover, viscosity and diameter move together, so their effects cannot be told apart"
     ),

@@ -29,6 +29,7 @@ class Note(StrEnum):
     METHOD_CHANGED = "report_method_changed"
     FOLLOWED_UP = "report_followed_up"
     PUMP_GAIN = "report_pump_gain"
+    DAYS_BEYOND_MODEL = "report_days_beyond_model"
 
 
 class Gap(StrEnum):

@@ -7,12 +7,11 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from django.db.models import Case, Q, When
+from django.db.models import Q
 
 from analytics._reference.check import check_reference
 from analytics.daily import daily_figures
 from analytics.fouling import assess_fouling
-from analytics.fouling.codes import SuspectValue
 from analytics.inputs import Cleaning, CleaningKind, Span
 from analytics.norms import NORM_COLUMNS
 from analytics.period_means import MEANS_COLUMNS
@@ -20,7 +19,7 @@ from analytics.pumps.assess import assess_pumps
 from analytics.savings import value_cleanings
 from analytics.savings.totals import Ledger
 from pipelines.accounting import load_ledgers
-from pipelines.audit.days import by_code
+from pipelines.audit.days import _DOUBTFUL, _HYDRAULIC_VALUES, by_code
 from pipelines.audit.potential import _doubted_spans, _stored_reasons
 from pipelines.frames import read_numbers
 from pipelines.models import cleanings
@@ -33,8 +32,7 @@ from pipelines.reports.basis import Basis
 from pipelines.reports.frozen import SectionInput
 
 DAY_COLUMNS = tuple(dict.fromkeys((*NORM_COLUMNS, *MEANS_COLUMNS)))
-# A slip in one of these leaves the day's output and electricity sound.
-HYDRAULIC_VALUES = (SuspectValue.VISCOSITY, SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
+HYDRAULIC_VALUES = _HYDRAULIC_VALUES
 
 
 @dataclass(frozen=True)
@@ -103,8 +101,7 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
 def stored_results(basis: Basis) -> list[SectionResults]:
     """Every section's, by code, in a constant number of queries."""
     sections, span = by_code(None), (basis.window.first, basis.window.last)
-    doubtful = Case(When(Q(suspect=True) & ~Q(suspect_value__in=HYDRAULIC_VALUES), then=1), default=0)
-    rows = SectionDay.objects.filter(date__range=span).annotate(doubtful=doubtful).order_by("date")
+    rows = SectionDay.objects.filter(date__range=span).annotate(doubtful=_DOUBTFUL).order_by("date")
     days = _frames(read_numbers(rows, ["section_id", *DAY_COLUMNS, "doubtful"]), "section_id")
     logged = _lists(
         (pk, Cleaning(start, end, line, CleaningKind(kind), cost, own_id))
@@ -124,7 +121,7 @@ def stored_results(basis: Basis) -> list[SectionResults]:
     if basis.kind == ReportKind.SAVINGS:
         _add_savings(results, load_ledgers(*span, sections), basis)
         return results
-    models = EnergyModel.objects.filter(beta_diameter__isnull=False)
+    models = EnergyModel.objects.filter(beta_0__isnull=False)
     models = models.defer("statistics") if basis.kind == ReportKind.POTENTIAL else models
     fitted = _lists((model.section_id, model) for model in models)
     doubted, stored_reasons = _doubted_spans(), _stored_reasons()

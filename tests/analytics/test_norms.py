@@ -39,7 +39,9 @@ def test_a_plan_gets_the_planted_consumption_within_its_range():
 
 
 def test_a_plan_beyond_the_model_is_marked_or_gets_no_norm():
-    assert planned_norm(MODEL, 40_000, 15, 1.16).out_of_range
+    near, far = (planned_norm(MODEL, turnover, 15, 1.16) for turnover in (33_500, 40_000))
+    assert (near.out_of_range, near.norm_kwh) == (True, pytest.approx(true_kwh(33_500, 15, 1.16), rel=0.01))
+    assert (far.out_of_range, far.norm_kwh, far.reason) == (True, None, NormReason.FAR_OUTSIDE)
     assert planned_norm(MODEL, 100, 15, 1.16).reason == NormReason.NOT_POSITIVE
     assert planned_norm(None, 30_000, 15, 1.16).reason == NormReason.NO_MODEL
 
@@ -62,7 +64,7 @@ def test_part_days_count_by_their_hours_and_doubtful_days_not_at_all():
     days.loc[11, "diameter_m"] = 0.98
     days.loc[12, "viscosity_mm2_s"] = np.nan
     (month,) = monthly_norms(days, [MODEL])
-    assert (month.days, month.logged_days, month.excess_pct) == (28, 31, pytest.approx(0, abs=0.4))
+    assert (month.days, month.logged_days, month.excess_pct) == (29, 31, pytest.approx(0, abs=0.4))
 
 
 def test_without_a_model_the_actual_is_still_given():

@@ -5,25 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.arrays import Floats, Mask
 from analytics.inputs import Span
+from analytics.norms import _metered
 from pipelines.reports.codes import Gap
 from pipelines.reports.figures.rows import Row, Tables, runs_of
 from pipelines.reports.periods import Period
 from pipelines.reports.results import SectionResults
 
-
-def metered(days: pd.DataFrame) -> tuple[Floats, Floats, Mask]:
-    """Each day's output and electricity, and whether both are known and sound.
-
-    A stopped day with no reading of the meter used nothing to speak of.
-    """
-    stopped = days["hours"].to_numpy() == 0
-    turnover, energy = (
-        np.where(stopped, np.nan_to_num(days[name].to_numpy()), days[name].to_numpy())
-        for name in ("turnover_kt_km", "energy_kwh")
-    )
-    return turnover, energy, ~np.isnan(turnover + energy) & (days["doubtful"].to_numpy() == 0)
+metered = _metered
 
 
 def coverage_tables(period: Period, sections: Sequence[SectionResults]) -> Tables:
@@ -56,7 +45,8 @@ def _reaches(found: Span, section: SectionResults, period: Period) -> bool:
     """Whether a detected cleaning's cycle runs into the period. It lasts until each line is cleaned again."""
     end = found.end or found.start
     since = {one.line for one in (*section.cleanings, *section.detected) if end < one.start <= period.first}
-    ended = None in since or since >= set([found.line] if found.line else section.lines or [None])
+    lines = {found.line} if found.line else set(section.lines)
+    ended = None in since or (bool(lines) and since >= lines)
     return found.start <= period.last and not ended
 
 

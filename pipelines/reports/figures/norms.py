@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analytics.arrays import Floats, known
-from analytics.norms import monthly_norms
+from analytics.arrays import Floats, Mask, known
+from analytics.norms import _months
 from analytics.savings.rates import FUEL, rates_on
 from pipelines.reports.basis import Basis, Norm
 from pipelines.reports.codes import Note
@@ -47,21 +47,19 @@ def _approved(norms: Sequence[Norm], section: str, dates: NDArray[np.datetime64]
     return values
 
 
-def _modelled(
-    section: SectionResults, days: pd.DataFrame, needed: NDArray[np.bool_]
-) -> tuple[Floats, list[str]]:
-    """The model's norm per unit of output for each day's month, and the remarks on the months needed."""
-    months, values, remarks = days["date"].to_numpy().astype("datetime64[M]"), np.full(len(days), np.nan), []
-    for norm in monthly_norms(days, section.models) if needed.any() else ():
-        own = months == np.datetime64(norm.month, "M")
-        if needed[own].any():
-            values[own] = norm.norm_kwh_per_kt_km or np.nan
+def _modelled(section: SectionResults, days: pd.DataFrame, needed: Mask) -> tuple[Floats, Mask, list[str]]:
+    """The model's norm per unit in each day's month, the days beyond it, and the needed months' remarks."""
+    values, beyond, remarks = np.full(len(days), np.nan), np.zeros(len(days), dtype=bool), []
+    for norm, rows, counted in _months(days, section.models) if needed.any() else ():
+        if needed[rows].any():
+            values[rows], beyond[rows] = norm.norm_kwh_per_kt_km or np.nan, needed[rows] & ~counted
             remarks += notes(
                 norm.reason,
-                norm.out_of_range and Note.OUTSIDE_MODEL,
-                norm.in_sample and Note.MODEL_SAW_PERIOD,
+                beyond[rows].any() and Note.DAYS_BEYOND_MODEL,
+                not norm.reason and norm.out_of_range and Note.OUTSIDE_MODEL,
+                not norm.reason and norm.in_sample and Note.MODEL_SAW_PERIOD,
             )
-    return values, remarks
+    return values, beyond, remarks
 
 
 def _section_row(basis: Basis, section: SectionResults, period: Period) -> Row:
@@ -73,13 +71,15 @@ def _section_row(basis: Basis, section: SectionResults, period: Period) -> Row:
     dates, pumped = days["date"].to_numpy().astype("datetime64[D]"), counted & (turnover > 0)
     approved = _approved(basis.norms, section.code, dates)
     unapproved = pumped & np.isnan(approved)
-    modelled, remarks = _modelled(section, days, unapproved)
+    modelled, beyond, remarks = _modelled(section, days, unapproved)
+    remarks = notes(counted.sum() < period.days and Note.DAYS_LEFT_OUT, *remarks)
+    counted = counted & ~beyond
+    row["days"] = int(counted.sum())
     norm_kwh = np.where(pumped, turnover * np.where(unapproved, modelled, approved), 0.0)
     excess_tce = (energy - norm_kwh) * rates_on(basis.rates, FUEL, section.code, dates) / 1000
     sums = [known(values[counted].sum()) for values in (turnover, norm_kwh, energy, excess_tce)]
     sources = {"model"} if unapproved.any() else set()
     sources |= {"approved"} if (pumped & ~unapproved).any() else set()
-    remarks = notes(counted.sum() < period.days and Note.DAYS_LEFT_OUT, *remarks)
     return row | _figures(dict(zip(SUMS, sums, strict=True)), sources) | {"notes": remarks}
 
 
@@ -106,7 +106,11 @@ def _totals(rows: list[Row]) -> list[Row]:
         sums = {name: whole_sum(row[name] for row in parts) for name in SUMS}
         remarks = notes(
             not parts and Note.NO_DAYS,
-            any(Note.DAYS_LEFT_OUT in row["notes"] for row in parts) and Note.DAYS_LEFT_OUT,
+            *(
+                note
+                for note in (Note.DAYS_LEFT_OUT, Note.DAYS_BEYOND_MODEL)
+                if any(note in row["notes"] for row in parts)
+            ),
             0 < len(counted) < len(rows) and Note.SECTIONS_LEFT_OUT,
             parts and sums["norm_kwh"] is None and Note.SOME_WITHOUT_NORM,
         )

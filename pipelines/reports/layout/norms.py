@@ -24,7 +24,7 @@ from pipelines.reports.layout.specs import (
 )
 
 # With these, the output and electricity are less than the enterprise's meters show.
-INCOMPLETE = (Note.DAYS_LEFT_OUT, Note.SECTIONS_LEFT_OUT)
+INCOMPLETE = (Note.DAYS_LEFT_OUT, Note.DAYS_BEYOND_MODEL, Note.SECTIONS_LEFT_OUT)
 
 
 def norms_layout(figures: Figures) -> Layout:

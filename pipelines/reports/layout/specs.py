@@ -178,7 +178,8 @@ def compared_tables(figures: Figures, columns: Sequence[Column]) -> list[TableSp
 
 def _method_column() -> Column:
     def words(row: Row) -> str:
-        return ", ".join(map(explain, row.get("methods", ())))
+        methods = row.get("methods", ())
+        return _("several, as the measures list") if len(methods) > 2 else ", ".join(map(explain, methods))
 
     return Column("methods", _("Method"), words=words, optional=True)
 

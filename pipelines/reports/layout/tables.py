@@ -15,6 +15,7 @@ from pipelines.reports.layout.specs import Cell, Column, Number, Row, TableSpec
 
 PROVISIONAL_MARK = "*"
 BOLD_WIDTH = 1.12
+_CAPITAL_EXTRA = 0.4  # of a character's width, so that a code in capitals stays in its cell
 
 
 def cell_text(cell: Cell) -> str:
@@ -71,7 +72,9 @@ class Table:
         """In characters: no number, date or word of a heading is broken, and longer text wraps."""
         widths = []
         for place, column in enumerate(self.columns):
-            lengths = [len(row[place]) for row in self.texts]
+            lengths = [
+                len(row[place]) + _CAPITAL_EXTRA * sum(map(str.isupper, row[place])) for row in self.texts
+            ]
             longest = max([*lengths, *(BOLD_WIDTH * lengths[row] for row in self.strong)], default=0)
             fixed = column.decimals is not None or column.is_date
             widths.append(float(max(longest if fixed else min(longest, longest_text), 3)))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 
+from analytics.daily import WHOLE_DAY_HOURS
 from analytics.energy_model import fitted_days, predict
 from analytics.energy_model.fit import moving_mean
 from analytics.energy_model.model import REGRESSORS
@@ -46,7 +47,10 @@ def range_rows(model: EnergyModel | None) -> list[dict[str, Any]]:
 
 def model_charts(model: EnergyModel) -> list[Chart]:
     rows = SectionDay.objects.filter(section=model.section_id, date__range=(model.first_day, model.last_day))
-    days = read_numbers(rows.order_by("date"), [*REGRESSORS, "energy_kwh"])
+    days = read_numbers(rows.order_by("date"), [*REGRESSORS, "energy_kwh", "hours"])
+    # A part day is in a model only as the whole day that it was scaled to.
+    for name in ("turnover_kt_km", "energy_kwh"):
+        days[name] *= 24 / days["hours"].where(days["hours"] < WHOLE_DAY_HOURS, 24)
     days = days[days["date"].isin(np.array(fitted_days(model), dtype="datetime64[ns]"))]
     prediction = predict(model, *(days[name] for name in REGRESSORS))
     if prediction is None:

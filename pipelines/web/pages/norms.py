@@ -31,7 +31,7 @@ def norm_chart(months: Sequence[MonthNorm]) -> Chart:
             np.array([getattr(month, each) for month in months], dtype=float)
             for each in (name, "turnover_kt_km")
         )
-        return kwh / turnover
+        return kwh / np.where(turnover > 0, turnover, np.nan)
 
     return Chart(
         _("Actual against norm"),
@@ -51,10 +51,12 @@ def norm_chart(months: Sequence[MonthNorm]) -> Chart:
 
 
 def plan_context(request: HttpRequest, model: EnergyModel) -> dict[str, Any]:
-    usual = {name: float(f"{model.statistics['means'][name]:.4g}") for name in REGRESSORS}
+    # Where the model spans flows far apart, its mean lies between them. The form starts from the usual one.
+    statistics = next(iter(model.statistics.get("norm_fits", ())), model.statistics)
+    usual = {name: float(f"{statistics['means'][name]:.4g}") for name in REGRESSORS}
     form = quantities_form(NORM_PLAN, request.GET, usual | {"days": PLANNED_DAYS})
     for name in REGRESSORS:
-        least, greatest = (format_significant(end) for end in model.statistics["ranges"][name])
+        least, greatest = (format_significant(end) for end in statistics["ranges"][name])
         form.fields[name].help_text = _("The model has seen %(least)s to %(greatest)s.") % {
             "least": least,
             "greatest": greatest,

@@ -94,16 +94,31 @@ def test_an_exact_law_is_found_with_finite_statistics():
         (0, ModelReason.CONSTANT_TURNOVER),
         (1, ModelReason.CONSTANT_VISCOSITY),
         (2, ModelReason.CONSTANT_DIAMETER),
-        (3, ModelReason.CONSTANT_ENERGY),
     ],
 )
-def test_a_constant_series_gives_a_reason_and_no_coefficients(row, reason):
+def test_a_constant_regressor_is_dropped_and_the_model_values_no_cleaning(row, reason):
     series = sample()
     series[row] = series[row, 0]
+    kept = [each for each in range(3) if each != row]
+    smoothed = pd.DataFrame(series.T).rolling(30).mean().dropna()
+    plain = sm.OLS(smoothed[3], sm.add_constant(smoothed[kept])).fit()
 
     model = fit(series)
 
-    assert (model.usable, model.reason, model.beta_diameter) == (False, reason, None)
+    betas = [getattr(model, name) for name in COEFFICIENTS]
+    assert (model.usable, model.reason, betas.pop(row + 1)) == (False, reason, None)
+    assert betas == pytest.approx(plain.params.tolist())
+    assert model.statistics["textbook_f"] == pytest.approx(plain.fvalue)
+    assert predict(model, *series[:3, 0]).energy_kwh == pytest.approx(plain.params @ [1, *series[kept, 0]])
+
+
+def test_constant_electricity_gives_a_reason_and_no_coefficients():
+    series = sample()
+    series[3] = series[3, 0]
+
+    model = fit(series)
+
+    assert (model.usable, model.reason, model.beta_diameter) == (False, ModelReason.CONSTANT_ENERGY, None)
     assert predict(model, 20_000, 15, 1.04) is None
 
 

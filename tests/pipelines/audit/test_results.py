@@ -84,7 +84,9 @@ def test_the_exports_give_the_planted_wear_and_add_up():
     months = tables["breakdown"]
     metered_kwh = planted.log.energy.energy_kwh.sum()
     assert months[list(PARTS)].sum().sum() + months.left_out_kwh.sum() == pytest.approx(metered_kwh)
-    assert tables["norms"].norm_kwh.sum() == pytest.approx(metered_kwh, rel=0.05)
+    normed = tables["norms"].dropna(subset="norm_kwh")
+    assert normed.norm_kwh.sum() == pytest.approx(normed.energy_kwh.sum(), rel=0.05)
+    assert 0.75 * metered_kwh < normed.energy_kwh.sum() <= metered_kwh
 
 
 def test_wear_raises_an_alert_that_the_overhaul_resolves():

@@ -148,7 +148,8 @@ def test_a_measure_names_the_method_whose_figure_it_has():
         assert row["Credited saving: value"] == row[columns[named[row["Measure No."]]]]
         assert row["Reason"]
     assert {named[row["Measure No."]] for row in credited} == set(columns)
-    assert "head balance" in printed("Savings in the period")[0]["Method"]
+    assert printed("Savings in the period")[0]["Method"].startswith("several")
+    assert "head balance" in printed("Savings by section")[-2]["Method"]
 
 
 def test_a_prediagnostic_cleaning_follows_from_each_lines_printed_cycles():
