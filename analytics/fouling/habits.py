@@ -41,15 +41,15 @@ class Habits:
             self._paces += 1
             runs = min(self._paces, MEMORY_RUNS)
             # Wax that levels off starts much faster than it ends, and a new run must allow for either.
-            early, late = run.rows[min(readings, EARLY_READINGS)].pace, run.rows[readings].pace
+            early, late = run._rows[min(readings, EARLY_READINGS)].pace, run._rows[readings].pace
             self._slowing += (early - late - self._slowing) / runs
             pace = self.pace[0] + ((early + late) / 2 - self.pace[0]) / runs
             spread = hypot(pace / 2, USUAL_PACE_PCT / (1 + self._paces), self._slowing)
             self.pace = (pace, max(spread, LEAST_PACE_SPREAD_PCT))
         if began_clean:
             self._cleans += 1
-            row = run.rows[min(readings, CLEAN_READINGS)]
-            clean = row.level - row.pace * (row.day - run.rows[0].day)
+            row = run._rows[min(readings, CLEAN_READINGS)]
+            clean = row.level - row.pace * (row.day - run._rows[0].day)
             known = clean if self.clean is None else self.clean
             self.clean = known + (clean - known) / min(self._cleans, MEMORY_RUNS)
 

@@ -92,7 +92,7 @@ class Noise:
         length = min((run.readings - skipped) // 3, BLOCK_READINGS)
         if length < _SHORTEST_BLOCK:
             return
-        rows = run.rows[-3 * length - skipped : -skipped]
+        rows = run._rows[-3 * length - skipped : -skipped]
         day, value = [row.day for row in rows], [row.value for row in rows]
         one, two = length, 2 * length
         share = (sum(day[one:two]) - sum(day[:one])) / (sum(day[two:]) - sum(day[:one]))

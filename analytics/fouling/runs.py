@@ -1,8 +1,10 @@
 """A run: a stretch of days over which narrowing changes smoothly, and the Kalman filter that follows it."""
 
+from collections import namedtuple
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf, log
+from operator import attrgetter
 
 from analytics.fouling._filter_state import NO_BIAS, Bias, Prediction, Row, make
 
@@ -15,7 +17,10 @@ SLOW_PACE_PCT = 0.02
 # Fewer readings than this cannot outvote a slip.
 LEAST_READINGS = 3
 
-ROW = Row._fields
+# What `Run.rows` shows of a Row. Programs unpack these nine, so the list never grows.
+ROW = ("day", "value", "variance", "level", "pace", "level_var", "covariance", "pace_var", "misfit")
+_shown = attrgetter(*ROW)
+_ShownRow = namedtuple("_ShownRow", ROW)  # type: ignore[misc]
 
 
 class Origin(Enum):
@@ -28,11 +33,11 @@ class Origin(Enum):
 class Run:
     """A level and its pace a day, as of each reading that was accepted.
 
-    `rows` holds a Row for each reading, after one for the prior. The level grows by the pace, and each takes
-    a random walk, of variance `level_drift` and `pace_drift` a day.
+    `_rows` holds a Row for each reading, after one for the prior. The level grows by the pace, and each
+    takes a random walk, of variance `level_drift` and `pace_drift` a day.
     """
 
-    __slots__ = ("first", "lessons", "level_drift", "origin", "pace_drift", "rows")
+    __slots__ = ("_rows", "first", "lessons", "level_drift", "origin", "pace_drift")
 
     def __init__(
         self, origin: Origin, first: int, day: int, level: tuple[float, float], pace: tuple[float, float]
@@ -54,27 +59,32 @@ class Run:
             pace_var=pace[1] ** 2,
             misfit=0.0,
         )
-        self.rows = [prior]
+        self._rows = [prior]
+
+    @property
+    def rows(self) -> list[_ShownRow]:
+        """A copy of each row's fields in ROW."""
+        return [_ShownRow._make(_shown(row)) for row in self._rows]
 
     @property
     def readings(self) -> int:
-        return len(self.rows) - 1
+        return len(self._rows) - 1
 
     @property
     def last_day(self) -> int:
-        return int(self.rows[-1].day)
+        return int(self._rows[-1].day)
 
     @property
     def level(self) -> float:
-        return self.rows[-1].level
+        return self._rows[-1].level
 
     @property
     def pace(self) -> float:
-        return self.rows[-1].pace
+        return self._rows[-1].pace
 
     def predict(self, day: int) -> Prediction:
         """The state on a later day: x′ = F·x and P′ = F·P·Fᵀ + Q, for F = [[1, days], [0, 1]]."""
-        last = self.rows[-1]
+        last = self._rows[-1]
         days, pace, covariance, pace_var = day - last.day, last.pace, last.covariance, last.pace_var
         drift = self.pace_drift * days
         level = last.level + pace * days
@@ -107,30 +117,31 @@ class Run:
             with_pace / error_var,
             with_bias / error_var,
         )
-        row = (
-            day,
-            value,
-            variance,
-            level + level_gain * error,
-            pace + pace_gain * error,
-            level_var - level_gain * with_level,
-            covariance - level_gain * with_pace,
-            pace_var - pace_gain * with_pace,
-            self.rows[-1].misfit + error * error / error_var + log(error_var / (variance + unseen_var)),
-            bias + bias_gain * error,
-            bias_var - bias_gain * with_bias,
-            level_cov - level_gain * with_bias,
-            pace_cov - pace_gain * with_bias,
-            carry,
-            full_var,
-            sample_var,
-            unseen_var,
+        misfit = error * error / error_var + log(error_var / (variance + unseen_var))
+        row = Row(
+            day=day,
+            value=value,
+            variance=variance,
+            level=level + level_gain * error,
+            pace=pace + pace_gain * error,
+            level_var=level_var - level_gain * with_level,
+            covariance=covariance - level_gain * with_pace,
+            pace_var=pace_var - pace_gain * with_pace,
+            misfit=self._rows[-1].misfit + misfit,
+            bias=bias + bias_gain * error,
+            bias_var=bias_var - bias_gain * with_bias,
+            bias_level_cov=level_cov - level_gain * with_bias,
+            bias_pace_cov=pace_cov - pace_gain * with_bias,
+            carry=carry,
+            full_var=full_var,
+            sample_var=sample_var,
+            unseen_var=unseen_var,
         )
-        self.rows.append(make(Row, row))
+        self._rows.append(row)
 
     def readings_before(self, day: int) -> int:
         count = self.readings
-        while count and self.rows[count].day >= day:
+        while count and self._rows[count].day >= day:
             count -= 1
         return count
 

@@ -24,10 +24,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analytics.arrays import Floats, Mask, Values
-from analytics.fouling._filter_state import DRIFT_KEPT
+from analytics.fouling._filter_state import DRIFT_KEPT, Row
 from analytics.fouling._regression import Prior, Sums, innovations, recurrence, running_sums, solve
 from analytics.fouling.habits import CLEAN_SPREAD_PCT
-from analytics.fouling.runs import ROW, USUAL_PACE_PCT, Lesson, Origin, Run
+from analytics.fouling.runs import USUAL_PACE_PCT, Lesson, Origin, Run
 from analytics.fouling.series import Ints
 
 # κ of each shape, a day. The last is straight too, but ignores the earlier runs: a cleaning may be partial.
@@ -82,7 +82,7 @@ class _NextRun(NamedTuple):
 
 
 def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
-    counts = np.array([len(run.rows) for run in runs])
+    counts = np.array([len(run._rows) for run in runs])
     starts = np.cumsum(counts) - counts
     offsets = dict(zip(runs, starts.tolist(), strict=True))
     rows = _columns(runs)
@@ -145,9 +145,9 @@ def fit_shapes(runs: list[Run], lessons: list[Lesson]) -> States:
 
 def _columns(runs: list[Run]) -> dict[str, Floats]:
     """The runs' rows end to end, as an array for each field."""
-    rows = list(chain.from_iterable(run.rows for run in runs))
-    flat = np.fromiter(chain.from_iterable(rows), float, len(rows) * len(ROW))
-    return dict(zip(ROW, np.ascontiguousarray(flat.reshape(-1, len(ROW)).T), strict=True))
+    rows = list(chain.from_iterable(run._rows for run in runs))
+    flat = np.fromiter(chain.from_iterable(rows), float, len(rows) * len(Row._fields))
+    return dict(zip(Row._fields, np.ascontiguousarray(flat.reshape(len(rows), -1).T), strict=True))
 
 
 def _priors(runs: list[Run], rows: dict[str, Floats], starts: Ints, learned: _Start) -> _Start:

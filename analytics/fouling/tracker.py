@@ -94,7 +94,7 @@ class Tracker:
                     track.may_widen.append(index)
             run = self.run
             track.run.append(run)
-            track.readings.append(len(run.rows) - 1 if run else 0)
+            track.readings.append(len(run._rows) - 1 if run else 0)
         return track
 
     def _turn(self, index: int) -> None:
@@ -155,8 +155,8 @@ class Tracker:
             self._examine(index, run)
         elif self.before_gap and run.readings > CONFIRMING_READINGS:
             self._compare_across_gap(index, self.before_gap, run)
-        if len(run.rows) == CONFIRMING_READINGS + 2 and run.origin is Origin.CLEANED and run.last_day == day:
-            self.events.note_cleaned(int(run.rows[0].day), run.level, day)
+        if len(run._rows) == CONFIRMING_READINGS + 2 and run.origin is Origin.CLEANED and run.last_day == day:
+            self.events.note_cleaned(int(run._rows[0].day), run.level, day)
 
     def _learn(self, run: Run, before_day: int) -> None:
         self.habits.learn(run, before_day, shifted=self.events.step is not None)
@@ -201,7 +201,7 @@ class Tracker:
         if self.limits[0] < value < self.limits[1] if cleaning else -limit < error < limit:
             if not (cleaning or self.pending):
                 noise.learn(error / spread)
-                if not len(run.rows) % (BLOCK_READINGS // 2):
+                if not len(run._rows) % (BLOCK_READINGS // 2):
                     noise.learn_persistence(run)
         elif self.sound[index]:
             # It counts, but no further than any reading can: one day must not decide an alert.
@@ -220,7 +220,7 @@ class Tracker:
         if not (self.noise.drift_var or self.sample_vars[index]):
             return NO_BIAS
         return predict_bias(
-            run.rows[-1],
+            run._rows[-1],
             self.days[index],
             self.noise.drift_var,
             self.sample_vars[index],
@@ -319,5 +319,5 @@ class Tracker:
         self.before_gap = None
         start, end = before.last_day + 1, self.days[run.first] - 1
         level, size = run.level, run.level - before.level
-        if -size > GATE_SIGMAS * sqrt(run.rows[-1].level_var + before.rows[-1].level_var):
+        if -size > GATE_SIGMAS * sqrt(run._rows[-1].level_var + before._rows[-1].level_var):
             self.events.record(Change(start, end, size, size, level, run.readings), self.days[index])

@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 
 from analytics.fouling._filter_state import DRIFT_MEMORY_DAYS, predict_bias
 from analytics.fouling._regression import Prior, running_sums, solve
-from analytics.fouling.runs import USUAL_PACE_PCT, Lesson, Origin, Run
+from analytics.fouling.runs import ROW, USUAL_PACE_PCT, Lesson, Origin, Run
 from analytics.fouling.shapes import DECAY, FIRST_WEIGHTS, fit_shapes
 
 LEVEL, PACE = (0.8, 0.5), (0.04, 0.03)
@@ -23,7 +23,7 @@ def filtered(day, value, error, origin=Origin.FIRST, bias=None):
     run = Run(origin, 0, 0, LEVEL, PACE)
     run.pace_drift = 0.0
     for each, reading, sigma in zip(day, value, error, strict=True):
-        expected = predict_bias(run.rows[-1], each, *(bias(each) if bias else (0, 0, each)))
+        expected = predict_bias(run._rows[-1], each, *(bias(each) if bias else (0, 0, each)))
         run.accept(each, reading, sigma**2, run.predict(each), expected)
     return run
 
@@ -139,3 +139,13 @@ def test_a_new_run_expects_the_level_and_pace_of_the_runs_before_it():
     states = fit_shapes(runs, [Lesson(run, run.readings, began_clean=True) for run in runs[:-1]])
     assert states.level[-1] == pytest.approx(1.5, abs=0.15)
     assert states.pace[-1] == pytest.approx(0.02, abs=0.006)
+
+
+def test_a_runs_rows_unpack_into_the_nine_released_values():
+    day, value, error = readings(2)
+    run = filtered(day, value, error, bias=drifting)
+    assert " ".join(ROW) == "day value variance level pace level_var covariance pace_var misfit"
+    assert {len(row) for row in run.rows} == {9}
+    last_day, reading, variance, level, pace, _, _, _, _ = run.rows[-1]
+    assert (last_day, reading, variance) == (day[-1], value[-1], error[-1] ** 2)
+    assert (level, pace) == (run.level, run.pace)
