@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from django.db.models import Count, Q, Subquery
 from django.utils.translation import gettext as _
 
-from analytics._readings import ENERGY_TABLE, LINE_TABLE
+from analytics._readings import COLUMNS, ENERGY_TABLE, LINE_TABLE
 from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.web.logbook.site_units import NAMES, SiteUnits, Values
@@ -50,7 +50,7 @@ class Cell:
 
     @property
     def may_be_negative(self) -> bool:
-        return self.row.table.limits[self.column][0] < 0
+        return COLUMNS[self.column].signed_limits[0] < 0
 
     def site_value(self, values: Values, line: Values) -> float | None:
         return self.row.units.from_stored(self.column, values.get(self.column), line)

@@ -1,3 +1,4 @@
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -318,3 +319,13 @@ def test_queries_do_not_grow_with_days_units_or_sections(db, sign_in):
     assert queries("A", 5, diameters_m=(0.8,), energy_by_unit=False) == queries(
         "B", 200, diameters_m=(0.8, 1)
     )
+
+
+def test_a_phone_offers_a_minus_for_a_flow_that_may_be_reversed(operator, cells):
+    inputs = re.findall(r"<input[^>]*>", operator.get(url(NEW)).text)
+    [flow], [density] = (
+        [each for each in inputs if f' name="{name}"' in each]
+        for name in cells(flow_m3_s="", density_kg_m3="")
+    )
+    assert 'inputmode="decimal"' in density
+    assert "inputmode" not in flow
