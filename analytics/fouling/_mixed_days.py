@@ -14,11 +14,10 @@ def mixing_excess_pct(grid: LogGrid, column: int) -> Floats:
 
     The mean of q^k is (mean q)^k·(1 + k·(k − 1)/2·v), where k = 2 − m and v is the flow's relative variance.
     If n + f units ran on average, their number varied by f·(1 − f) at least, which is taken here.
+    A station's parallel units count as one, since a second of them adds far less flow than one in series.
     """
     m, own = grid.lines["viscosity_exponent"][:, column], grid.unit_lines == column
-    line_hours = grid.lines["hours"][:, [column]]
-    shares = np.minimum(ratio(grid.unit_hours[:, own], line_hours), 1)
-    units = np.where(grid.unit_running[:, own], shares, 0).sum(axis=1)
+    units = grid.duty.stage_share[:, own].sum(axis=1)
     part = units % 1
     flow_var = FLOW_PER_UNITS**2 * np.where(units > 1, ratio(part * (1 - part), units**2), 0)
     return np.asarray(100 * (2 - m) * (1 - m) / 2 * flow_var / grid.lines["diameter_exponent"][:, column])

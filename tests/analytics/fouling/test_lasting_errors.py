@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from analytics.simulator import Pigging, Plan
+from analytics.simulator._variants import in_pairs
 from benchmarks.accuracy_alerts import measure
 from tests.analytics.fouling.cases import NO_WAX, assess, by_day, section
 
@@ -42,3 +43,15 @@ def test_a_change_of_line_up_within_the_day_is_not_wax():
     own_excess = np.mean(100 * (1 - days["diameter_m"] / days["reference_diameter_m"]) - true_pct)
     assert own_excess > 0.03
     assert abs(np.mean(days["drop_pct"] - true_pct)) < own_excess / 3
+
+
+def test_a_station_of_parallel_pumps_counts_as_one_pump_in_a_mixed_day():
+    simulation = section(100, NO_WAX, noise=0, diameters_m=(1.0,), plan=Plan())
+    whole_days = simulation.log.energy["hours"].where(simulation.log.energy["hours"] == 0, 24)
+    steady = replace(simulation.log, energy=simulation.log.energy.assign(hours=whole_days))
+    paired = in_pairs(replace(simulation, log=steady)).log
+    second = paired.energy["unit"] == paired.spec.units[1].code
+    half_day = paired.energy.assign(hours=paired.energy["hours"] / (1 + second))
+    assert assess(paired, energy=half_day).days["drop_pct"].tolist() == pytest.approx(
+        assess(steady).days["drop_pct"].tolist(), nan_ok=True
+    )
