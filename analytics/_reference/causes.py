@@ -8,6 +8,7 @@ import numpy as np
 
 from analytics._reference.codes import Cause, Sign
 from analytics._reference.laws import Evidence, Fit
+from analytics._reference.seasons import seasons_of
 from analytics._reference.signs import (
     NARROW_PCT,
     NARROW_RELEASE_PCT,
@@ -70,11 +71,15 @@ class Diagnosis:
 def diagnose(evidence: Sequence[Evidence], signs: Sequence[Sequence[Sign]]) -> Diagnosis:
     """Takes each subject's evidence and the signs against it. The facts tell of the furthest off."""
     in_doubt = [(each, own[0]) for each, own in zip(evidence, signs, strict=True) if own]
+    # The oil is all lines', and no diameter that is measured through a wrong viscosity is worth proposing.
+    in_doubt = [pair for pair in in_doubt if pair[1] is Sign.MOVES_WITH_SEASON] or in_doubt
     doubted, sign = max(in_doubt, key=lambda pair: abs(pair[0].clean_pct()[0]))
     facts = _observed(doubted, sign)
     changed_on = None if sign in MOVES else _changed_on(doubted)
-    if not changed_on and (proposal := _other_law(evidence, doubted)):
-        cause = Cause.FRICTION_ZONE
+    if sign is Sign.MOVES_WITH_SEASON:
+        cause, proposal = Cause.ONE_VISCOSITY, Proposal()
+    elif not changed_on and (other_law := _other_law(evidence, doubted)):
+        cause, proposal = Cause.FRICTION_ZONE, other_law
     elif sign in MOVES:
         cause, proposal = Cause.HEAD_OFFSET if sign is Sign.MOVES_WITH_FLOW else Cause.VISCOSITY, Proposal()
     else:
@@ -106,6 +111,11 @@ def _observed(evidence: Evidence, sign: Sign) -> Facts:
     if sign in MOVES:
         changes = changes_of(subject, evidence.changing[MOVES[sign]], MOVES[sign])
         facts["swing_pct"] = -np.sign(changes.slope_pct[-1]) * changes.swing_pct[-1]
+    elif sign is Sign.MOVES_WITH_SEASON:
+        swing_pct = seasons_of(subject, evidence.levels, evidence.blocks).swing_pct
+        facts["swing_pct"] = swing_pct[np.isfinite(swing_pct)][-1]
+    elif subject.one_viscosity[row]:
+        facts["one_viscosity"] = True
     return facts | ({"line": subject.line} if subject.line and len(evidence.spec.lines) > 1 else {})
 
 

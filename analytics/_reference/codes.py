@@ -8,6 +8,7 @@ class Sign(StrEnum):
 
     MOVES_WITH_FLOW = "moves_with_flow"
     MOVES_WITH_VISCOSITY = "moves_with_viscosity"
+    MOVES_WITH_SEASON = "moves_with_season"
     NEVER_NEAR = "cleanings_never_near"
     BEYOND = "wider_than_reference"
     FLAT_DROP = "drop_does_not_grow"
@@ -20,3 +21,4 @@ class Cause(StrEnum):
     CHANGED = "changed"  # earlier cleanings did reach the reference
     HEAD_OFFSET = "head_offset"
     VISCOSITY = "viscosity"
+    ONE_VISCOSITY = "one_viscosity"

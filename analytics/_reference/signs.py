@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analytics._reference.codes import Sign
+from analytics._reference.seasons import seasons_of
 from analytics._reference.subjects import Points, Subject, known_median, trailing
 from analytics.arrays import Floats, Mask, last_index
 from analytics.fouling.flags import latch
@@ -114,6 +115,15 @@ def moves(changes: Changes) -> Judged:
     return Judged(changes.known_on[raised], changes.known_on[changes.swing_pct < SWING_RELEASE_PCT])
 
 
+def _seasonal(subject: Subject) -> Judged:
+    """It ends once the viscosity is sampled."""
+    seasons = seasons_of(subject, subject.levels, subject.blocks)
+    sampled = subject.day[subject.sound[~subject.one_viscosity[subject.sound]]]
+    raised = seasons.known_on[seasons.certain & (seasons.swing_pct > SWING_PCT)]
+    faded = seasons.known_on[seasons.swing_pct < SWING_RELEASE_PCT]
+    return Judged(np.setdiff1d(raised, sampled), np.append(faded, sampled))
+
+
 def _cleanings_beyond(levels: Points, side: int, limit_pct: float, release_pct: float) -> Judged:
     """`side` is 1 for a bore that stays narrow, and −1 for one that comes out wide."""
     recent = trailing(side * levels.narrowing_pct, RECENT_CLEANINGS)
@@ -203,6 +213,7 @@ def signs_of(subject: Subject, stepped: Mask, zone_shift_pct: Callable[[Points],
     judged = {
         Sign.MOVES_WITH_FLOW: flow,
         Sign.MOVES_WITH_VISCOSITY: viscosity,
+        Sign.MOVES_WITH_SEASON: _seasonal(subject),
         Sign.NEVER_NEAR: _narrow(subject),
         Sign.BEYOND: _wide(subject, stepped),
         Sign.FLAT_DROP: _flat_drop(subject, zone_shift_pct),

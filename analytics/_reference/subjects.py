@@ -4,8 +4,9 @@ Narrowing is 100·ln(reference / d), from each day's own readings. It owes nothi
 which takes the reference and the friction law on trust.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ import pandas as pd
 from analytics.arrays import Floats, Mask
 from analytics.daily import DailyFigures
 from analytics.fouling.assess import Fouling
+from analytics.fouling.codes import SuspectReason
 from analytics.fouling.events import DetectedCleaning
-from analytics.fouling.series import LONGEST_CLEANING_DAYS, Ints, bounds, covered, day_numbers
+from analytics.fouling.series import LONGEST_CLEANING_DAYS, Ints, bounds, covered, day_number, day_numbers
 from analytics.grid import spread
 from analytics.inputs import CleaningKind, SectionLog, Span
 
@@ -64,6 +66,7 @@ class Subject:
     readings: dict[str, Floats]
     pigged: list[tuple[int, int]]  # the first and last day of each logged cleaning in any of its lines
     cleaned: list[tuple[int, int]]  # the last day of each whole cleaning, and when it is known of
+    one_viscosity: Mask  # the day's viscosity is a constant, and no sample
 
     @cached_property
     def sound(self) -> Ints:
@@ -162,7 +165,7 @@ def subjects_of(log: SectionLog, daily: DailyFigures, fouling: Fouling) -> list[
         detected = [each for each in fouling.detected if _is_plain(each, day, flow)]
         cleaned |= {(last, last + DETECTION_DAYS) for last in _last_days(detected, line)}
         unsound = (figures["suspect"] != 0) | (figures["blind"] != 0) | covered(day, pigged)
-        unsound |= ~grid.running[:, columns].all(axis=1)
+        unsound |= ~grid.running[:, columns].all(axis=1) | covered(day, _frozen_spans(fouling, line, day))
         reference_m = figures["reference_diameter_m"]
         return Subject(
             line=line,
@@ -174,6 +177,7 @@ def subjects_of(log: SectionLog, daily: DailyFigures, fouling: Fouling) -> list[
             readings={name: grid.lines[name][:, columns] for name in READINGS},
             pigged=pigged,
             cleaned=sorted(cleaned),
+            one_viscosity=np.asarray(grid.samples["viscosity_mm2_s"].constant[:, columns].all(axis=1)),
         )
 
     names = ("diameter_m", "reference_diameter_m", "nominal_diameter_m", "suspect", "blind")
@@ -189,6 +193,15 @@ def subjects_of(log: SectionLog, daily: DailyFigures, fouling: Fouling) -> list[
         figures = {name: np.where(own, days[name].to_numpy(float), np.nan) for name in names}
         found.append(subject(None, list(range(len(found))), figures))
     return [each for each in found if len(each.sound)]
+
+
+def _frozen_spans(fouling: Fouling, line: str | None, day: Ints) -> Iterator[tuple[int, int]]:
+    """A frozen reading has an alert of its own, and was wrong before its days became suspect."""
+    for each in fouling.episodes:
+        is_frozen = each.facts.get("cause") == SuspectReason.FROZEN and each.facts.get("value") in READINGS
+        if is_frozen and line in (None, *each.lines):
+            began = day_number(date.fromisoformat(str(each.facts["began_on"])))
+            yield began, day_number(each.resolved_on) - 1 if each.resolved_on else day[-1]
 
 
 def _is_plain(cleaning: DetectedCleaning, day: Ints, flow_m3_s: Floats) -> bool:

@@ -44,6 +44,8 @@ def _seen(facts: Facts) -> str:
         text = _("The diameter reads %(swing)s %% wider at high flow than at low, which wax cannot do.")
     elif sign == Sign.MOVES_WITH_VISCOSITY:
         text = _("The diameter moves by %(swing)s %% as the viscosity changes, faster than wax could.")
+    elif sign == Sign.MOVES_WITH_SEASON:
+        text = _("The clean diameter rises and falls by %(swing)s %% with the seasons.")
     elif sign == Sign.NEVER_NEAR:
         text = _("Cleanings leave the diameter %(drop)s %% below its reference of %(reference)s m.")
     elif sign == Sign.BEYOND:
@@ -93,6 +95,13 @@ def _likely_cause(facts: Facts) -> Iterator[str]:
                 "at its temperature there."
             )
         )
+    elif cause == Cause.ONE_VISCOSITY:
+        texts.append(
+            _(
+                "The log gives one viscosity for all days, so the oil's changes are read as wax. "
+                "Log the viscosity at the line's temperature, once a month at least."
+            )
+        )
     elif cause == Cause.OUTER_DIAMETER:
         texts.append(
             _(
@@ -125,6 +134,10 @@ def _likely_cause(facts: Facts) -> Iterator[str]:
                 "Either the diameter is entered too small, or an additive is not marked, "
                 "or a meter is biased: the flow %(flow)s %% high, or the friction head %(head)s %% low."
             )
+        )
+    if facts.get("one_viscosity"):
+        texts.append(
+            _("The log gives one viscosity for all days. Check first that it is the oil's in this season.")
         )
     return (text % words for text in texts)
 

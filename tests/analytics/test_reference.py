@@ -239,3 +239,40 @@ def test_the_alert_uses_only_what_was_logged_up_to_its_day(planted):
     [alert] = check(log).episodes
     assert check(until(log, alert.raised_on)).episodes == (alert,)
     assert check(until(log, alert.raised_on - timedelta(1))).episodes == ()
+
+
+def seasonal_oil(log, swing):
+    """The log gives 15 mm²/s on every day. The true viscosity swings about that, and is highest in winter."""
+    true_mm2_s = 15 * np.exp(swing * np.cos(2 * np.pi * (log.lines["date"].dt.day_of_year - 30) / 365))
+    friction_m = log.lines["friction_head_m"] * (true_mm2_s / log.lines["viscosity_mm2_s"]) ** 0.25
+    return with_lines(with_friction(log, friction_m), viscosity_mm2_s=15.0), true_mm2_s
+
+
+EVERY_MONTH = {"pigging": Pigging(None, interval_days=30)}
+
+
+@pytest.mark.parametrize("options", [EVERY_MONTH, {"wax": Wax(0.05)}, {"wax": NO_WAX}], ids=repr)
+def test_one_viscosity_for_an_oil_that_follows_the_seasons_is_named(options):
+    found = check(seasonal_oil(simulated(**options).log, 0.25)[0])
+    facts = found.summary["facts"]
+    assert (facts["sign"], facts["cause"]) == ("moves_with_season", "one_viscosity")
+    assert facts["swing_pct"] == pytest.approx(100 * 2 * 0.25 / 19, abs=0.5)
+    assert found.summary["proposal"] == {"section": {}, "lines": {}}
+
+
+def test_it_ends_once_the_viscosity_is_sampled():
+    log, true_mm2_s = seasonal_oil(simulated(**EVERY_MONTH).log, 0.2)
+    sampled = with_lines(log, viscosity_mm2_s=true_mm2_s.where(log.lines["date"] >= "2023-09-01", 15.0))
+    [alert] = check(sampled).episodes
+    assert alert.facts["cause"] == "one_viscosity"
+    assert date(2023, 9, 1) <= alert.resolved_on < date(2023, 9, 12)
+
+
+@pytest.mark.parametrize("options", [EVERY_MONTH, {"wax": Wax(seasonality=0.6)}, {"wax": NO_WAX}], ids=repr)
+def test_an_oil_that_truly_has_one_viscosity_raises_none(options):
+    assert check(seasonal_oil(simulated(**options).log, 0)[0]).episodes == ()
+
+
+def test_nor_is_a_wrong_bore_put_down_to_such_an_oil():
+    log = entered_as(seasonal_oil(simulated().log, 0)[0], 0.84)
+    assert check(log).summary["facts"]["cause"] == "bore_or_meter"
