@@ -9,6 +9,7 @@ from analytics._meters.bounds import impossible_energy
 from analytics._meters.faults import Fault, days_of
 from analytics._meters.panels import panels
 from analytics._meters.shifts import shared_shifts
+from analytics.arrays import Mask
 from analytics.daily import DailyFigures
 from analytics.fouling.codes import SuspectReason, SuspectValue
 from analytics.fouling.series import NEVER, LineSeries, day_numbers, rulings
@@ -41,8 +42,11 @@ def check_energy(
     suspects: Sequence[Suspects],
     repeats: Sequence[Fault],
     section: Suspects,
-) -> list[Fault]:
-    """Finds the faults of the electricity, and marks them and the repeats among the section's suspects."""
+) -> tuple[list[Fault], Mask]:
+    """Finds the faults of the electricity, and marks them and the repeats among the section's suspects.
+
+    Also gives, by day and line, where the day is suspect only for a fault of another line.
+    """
     grid, count = daily.grid, len(daily.days)
     ruled_suspect, ruled_sound = rulings(log, day_numbers(grid), None)
     slips = np.any([each.mask for each in suspects], axis=0) | ruled_suspect | days_of(repeats, count)
@@ -52,7 +56,9 @@ def check_energy(
     )
     # Wear may bring too high an efficiency back within bounds, so the step behind it is sought as well.
     telling = ~days_of(faults, count) | (daily.days["efficiency"].to_numpy(float) > BEST_POSSIBLE_EFFICIENCY)
-    for panel in panels(grid, daily.days, ~slips & telling, cleaning):
+    own_slips = np.column_stack([each.mask | ruled_suspect for each in suspects])
+    spared = _spared(log, [*repeats, *faults], own_slips)
+    for panel in panels(grid, daily.days, ~slips & telling, cleaning, spared):
         faults += shared_shifts(panel, ruled_sound)
 
     for fault in reversed(faults):
@@ -66,4 +72,13 @@ def check_energy(
         harmless = fault.value in (SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
         days = fault.days[~days_of(faults, count)[fault.days]] if harmless else fault.days
         section.mark(days, fault.value, fault.cause)
-    return faults
+    return faults, _spared(log, [*repeats, *faults], own_slips)
+
+
+def _spared(log: SectionLog, faults: Sequence[Fault], own_slips: Mask) -> Mask:
+    line_of = {unit.code: unit.line for unit in log.spec.units}
+    struck = np.zeros_like(own_slips)
+    for fault in faults:
+        code = fault.line or line_of.get(str(fault.facts.get("unit")))
+        struck[fault.days] |= [code in (None, line.code) for line in log.spec.lines]
+    return struck.any(axis=1, keepdims=True) & ~struck & ~own_slips

@@ -76,6 +76,8 @@ def _causes(repeat: Fault, fault: Fault) -> bool:
     """Until repeats are sure enough to be suspect, they make the electricity look wrong."""
     if repeat.cause not in _REPEATS or fault.cause in _REPEATS or None in (repeat.raised, repeat.began):
         return False
+    if repeat.line and fault.line and repeat.line != fault.line:
+        return False
     return bool(fault.days[0] >= repeat.began and fault.days[-1] <= repeat.days[-1] + ECHO_DAYS)
 
 

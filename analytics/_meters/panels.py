@@ -19,8 +19,11 @@ LEAST_SECTION_PCT = 7.0
 OWN_HEAD, SHARE_BY_CURVES = 0.0, 0.5
 
 
-def panels(grid: LogGrid, days: pd.DataFrame, sound: Mask, cleaning: Mask) -> Iterator[Panel]:
-    """Each line's units, and then the section's one figure. `cleaning` is days by lines."""
+def panels(grid: LogGrid, days: pd.DataFrame, sound: Mask, cleaning: Mask, spared: Mask) -> Iterator[Panel]:
+    """Each line's units, and then the section's one figure.
+
+    `cleaning` and `spared` are days by lines. A spared line is sound on a day that is not.
+    """
     duty, units, ran = grid.duty, grid.spec.units, grid.unit_running
     complete, own = days["units_complete"].to_numpy(bool), np.isfinite(duty.work_kwh)
     # Without its own head, a unit is given its share of the line's work.
@@ -29,7 +32,8 @@ def panels(grid: LogGrid, days: pd.DataFrame, sound: Mask, cleaning: Mask) -> It
     work_kwh = np.where(own, duty.work_kwh, np.where(complete[:, None], shared_kwh, np.nan))
     passport = np.where([has_passport(unit) for unit in units], duty.declared_passport, 1)
     as_new_kwh = np.where(ran, grid.units["energy_kwh"] * passport, 0)
-    level = ratio(np.where(ran & sound[:, None] & ~duty.switched, as_new_kwh, np.nan), work_kwh)
+    believed = (sound[:, None] | spared)[:, grid.unit_lines]
+    level = ratio(np.where(ran & believed & ~duty.switched, as_new_kwh, np.nan), work_kwh)
     hours = np.nancumsum(np.where(ran, grid.unit_hours, 0), axis=0)
     overall, head_share = (
         ratio(grid.by_line(as_new_kwh), grid.useful_kwh),

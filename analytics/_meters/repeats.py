@@ -3,7 +3,8 @@
 If a of the last b readings repeated, the next k all do so with the chance Π (a + i)/(b + i), i < k. Repeats
 come in spells, so after the first the habit is that of the readings which followed a repeat, where that is
 greater. No factor is taken below what the figure's rounding would give, for as much as the line's other
-readings moved that day. So a value that has always been constant, or is coarsely rounded, is no fault.
+readings moved that day. So a value that has always been constant, or is coarsely rounded, is no fault,
+unless the other readings keep jumping in a way that it could not have stood still through.
 """
 
 from collections.abc import Iterator
@@ -11,14 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analytics._meters.faults import Facts, Fault, Rows, until_ruled
 from analytics.arrays import Floats, Mask, ratio
 from analytics.fouling.codes import SuspectReason, SuspectValue
 from analytics.fouling.series import day_numbers, rulings
-from analytics.grid import LogGrid
+from analytics.grid import LogGrid, marked
 from analytics.hydraulics import FLOW_EXPONENT
-from analytics.inputs import SectionLog
+from analytics.inputs import PeriodKind, SectionLog
 
 HABIT_READINGS = 200
 PRIOR_REPEATS = 0.05
@@ -33,6 +35,10 @@ COPY_CHANCE, FROZEN_CHANCE, ALERT_CHANCE = 1e-3, 1e-5, 1e-8
 # A young log never gives such odds, and its copies must not stay suspect unannounced.
 LONGEST_UNTOLD_DAYS = 10
 FEWEST_REPEATS = 3  # and twice the longest spell that was no fault
+# A jump: so many readings in a row all lie this share beyond as many before them. In flow, that is as much
+# as a month's wax. One jump may be a stuck pig, so it takes several within so many readings.
+JUMP_READINGS, LEAST_JUMP = 4, 0.03
+JUMPS, JUMPS_WITHIN = 3, 365
 MEASURED = (SuspectValue.FLOW, SuspectValue.FRICTION_HEAD, SuspectValue.TOTAL_HEAD)
 # These may rightly stay as they are, so they count only as part of a whole reading.
 STEADY = ("viscosity_mm2_s", "density_kg_m3", "inlet_head_m", "outlet_head_m")
@@ -57,6 +63,11 @@ def repeated_readings(log: SectionLog, grid: LogGrid) -> list[Fault]:
             *_frozen(flow, SuspectValue.FLOW, by_friction, ratio(by_friction, thickness)),
             *(fault for name in MEASURED[1:] for fault in _frozen(values[name], name, flow**FLOW_EXPONENT)),
         ]
+        # A pig widens a bore at once, and so does an additive. Nothing narrows it at once again and again.
+        plain = np.where(marked(log, PeriodKind.ADDITIVE, line.code, grid.dates), np.nan, by_friction)
+        narrowing = ratio(plain, flow), ratio(plain, flow * thickness)
+        for name in MEASURED[:2]:
+            found += _never_moved(values[name], name, _jumps(values[name], *narrowing))
         copies += (until_ruled(replace(fault, line=line.code), sound) for fault in own)
         frozen += (until_ruled(replace(fault, line=line.code), sound) for fault in _apart_from(own, found))
 
@@ -72,6 +83,10 @@ def repeated_readings(log: SectionLog, grid: LogGrid) -> list[Fault]:
             facts: Facts = {"unit": log.spec.units[column].code} if column < len(log.spec.units) else {}
             # A pump's power and head change less than its flow does.
             found += (replace(f, facts=facts) for f in _frozen(readings, name, np.sqrt(flows[:, column])))
+            if name == SuspectValue.ENERGY:
+                load = np.sqrt(flows[:, column])
+                jumps = np.union1d(_jumps(readings, load), _jumps(readings, ratio(1.0, load)))
+                found += (replace(f, facts=facts) for f in _never_moved(readings, name, jumps))
     copies += (until_ruled(fault, sound) for fault in own)
     frozen += (until_ruled(fault, sound) for fault in _apart_from(own, found))
     return [*copies, *frozen]
@@ -91,6 +106,30 @@ def _frozen(values: Floats, name: str, *companions: Floats) -> Iterator[Fault]:
         moved = np.fmin.reduce(np.abs(np.diff(logs, prepend=np.nan)))
         least = _by_rounding(values[rows], np.fmax(MOVED_WIDTHS * moved, QUIET_SHARE / 2))
         yield from _improbable(rows, repeat, least, FROZEN_CHANCE, SuspectReason.FROZEN, name)
+
+
+def _jumps(values: Floats, *companions: Floats) -> Rows:
+    """While a value is still as it was first logged: the days that show all its companions to have risen."""
+    rows = np.flatnonzero(values > 0)
+    rows = rows[np.logical_and.accumulate(values[rows] == values[rows[:1]])]
+    if len(rows) < 2 * JUMP_READINGS:
+        return rows[:0]
+    windows = sliding_window_view(np.array(companions)[:, rows], 2 * JUMP_READINGS, axis=1)
+    before, after = windows[..., :JUMP_READINGS].max(axis=2), windows[..., JUMP_READINGS:].min(axis=2)
+    risen = (after > (1 + LEAST_JUMP) * before).all(axis=0)
+    return rows[2 * JUMP_READINGS - 1 :][risen & np.diff(risen, prepend=False)]
+
+
+def _never_moved(values: Floats, name: str, jumps: Rows) -> Iterator[Fault]:
+    """A value that has no habit to be judged by. A regulated one would not have come with these jumps."""
+    rows = np.flatnonzero(values > 0)
+    places = rows.searchsorted(jumps)
+    last = places[JUMPS - 1 :]
+    if (sure := last[last - places[: len(last)] <= JUMPS_WITHIN]).size:
+        moved = np.flatnonzero(values[rows] != values[rows[0]])
+        days = rows[sure[0] : moved[0] if moved.size else None]
+        resolved = int(rows[moved[0]]) if moved.size else None
+        yield Fault(SuspectReason.FROZEN, name, days, int(days[0]), resolved, began=int(rows[0]))
 
 
 def _copied_line(values: dict[str, Floats]) -> Iterator[Fault]:

@@ -77,7 +77,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     section, watches = name_lacking(daily, section, watches)
     marked = np.any([line.blind for line in lines], axis=0)
     section_suspect = section_suspects(grid, daily.days, suspects, seen, marked, rulings(log, day, None))
-    faults = [*repeats, *check_energy(log, daily, lines, suspects, repeats, section_suspect)]
+    energy_faults, spared = check_energy(log, daily, lines, suspects, repeats, section_suspect)
     shares = conductance_shares(estimates, counted, settings.leibenzon_m)
     exponent = (shares * [flow_exponent(grid, column, line) for column, line in enumerate(lines)]).sum(axis=0)
     capacity, capacity_flag = _capacity(section, exponent, settings)
@@ -87,7 +87,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
         *capacity_episodes(day, capacity["capacity_loss_pct"], capacity_flag, settings),
         *step_episodes(lines, tracks),
         *interval_episodes(lines, settings),
-        *meter_episodes(log, grid, faults),
+        *meter_episodes(log, grid, [*repeats, *energy_faults]),
     ]
     by_line = [each.columns | found.columns() for each, found in zip(watches, suspects, strict=True)]
     rows, columns = grid.line_cells
@@ -95,7 +95,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     days = _with(daily.days, section.columns | section_suspect.columns() | capacity | {"blind": marked})
     return Fouling(
         days=days,
-        line_days=_with(daily.line_days, by_reading),
+        line_days=_with(daily.line_days, by_reading | {"fault_elsewhere": spared[rows, columns]}),
         detected=detected_cleanings(lines, tracks),
         episodes=tuple(sorted(episodes, key=lambda episode: episode.raised_on)),
         steps=lasting_steps(lines, tracks),

@@ -58,7 +58,10 @@ def assess_pumps(
 ) -> Pumps:
     """`days` and `line_days` are the daily figures, with the marks `suspect` and `blind`."""
     grid = grid or log_grid(log)
-    trusted = np.repeat(~days["suspect"].to_numpy(bool)[:, None], len(log.spec.lines), axis=1)
+    # A fault of one line's meters makes the day suspect, but says nothing against the other lines' pumps.
+    spared = np.zeros(grid.running.shape, dtype=bool)
+    spared[grid.line_cells] = line_days.get("fault_elsewhere", False)
+    trusted = ~days["suspect"].to_numpy(bool)[:, None] | spared
     for column, line in enumerate(log.spec.lines):
         trusted[:, column] &= ~marked(log, PeriodKind.FAULTY_METER, line.code, grid.dates)
     efficiency = ratio(grid.unit_work_kwh, grid.units["energy_kwh"])
@@ -86,7 +89,7 @@ def assess_pumps(
 
     reasons = _reasons(grid, figures, trusted, impossible, doubtful)
     if "suspect_reason" in days:
-        faulty = days["suspect_reason"].isin(_METER_FAULTS).to_numpy()[:, None]
+        faulty = days["suspect_reason"].isin(_METER_FAULTS).to_numpy()[:, None] & ~spared[:, grid.unit_lines]
         reasons[faulty & np.isfinite(figures["efficiency"])] = str(PumpReason.METER_FAULT)
     gains = [_with_cause(grid, gain, reasons) for gain in gains]
     sound = trusted & (grid.by_line(doubtful & grid.unit_running) == 0)

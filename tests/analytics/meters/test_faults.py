@@ -4,6 +4,8 @@ from datetime import timedelta
 import pandas as pd
 import pytest
 
+from analytics._reference.check import check_reference
+from analytics.daily import daily_figures
 from analytics.inputs import MarkedPeriod, PumpEvent, Verdict
 from analytics.period_means import section_means
 from analytics.simulator import Flaws, Plan
@@ -275,3 +277,40 @@ def test_nothing_of_the_pumps_rests_on_a_faults_days(log):
     assert max(lineup.last_day for lineup in pumps.lineups) == day(199)
     assert pumps.breakdown["days"][pumps.breakdown["date"] > pd.Timestamp(day(200))].sum() == 0
     assert all(unit.annual_waste_kwh is None for unit in pumps.units)
+
+
+@pytest.mark.parametrize(("name", "code"), [("flow_m3_s", "1"), ("friction_head_m", "1"), (KWH, "L1-U1")])
+def test_a_value_frozen_since_the_first_day_is_named_and_nothing_else_is(name, code):
+    log = frozen(section(lineup_days=15).log, name, code, day(1), day(500))
+    fouling = check(log)
+    alert = only_alert(fouling, "frozen_value")
+    assert (alert.facts["value"], alert.facts["began_on"]) == (name, day(0).isoformat())
+    assert alert.raised_on < day(300) < day(500) < alert.resolved_on
+    assert not check_reference(log, daily_figures(log), fouling).episodes
+
+
+@pytest.mark.parametrize("spoil", ["step", "frozen flow", "frozen unit"])
+def test_a_fault_on_one_line_leaves_the_other_lines_pumps_their_loss(spoil):
+    log = section(diameters_m=(0.8, 1.0), lineup_days=None).log
+    spoilt = {
+        "step": replace(log, energy=kwh_high(log, "L1", 300)),
+        "frozen flow": frozen(log, "flow_m3_s", "1", day(300), day(599)),
+        "frozen unit": frozen(log, KWH, "L1-U1", day(300), day(599)),
+    }[spoil]
+    for healthy, unit in zip(pumps_of(log).units, pumps_of(spoilt).units, strict=True):
+        if unit.unit == "L1-U1":
+            assert (unit.loss_pct, unit.reason) == (None, "pump_meter_fault")
+        elif unit.unit.startswith("L2") and healthy.loss_pct is not None:
+            assert unit.loss_pct == pytest.approx(healthy.loss_pct, abs=0.2)
+
+
+def test_nor_does_it_hide_the_other_lines_own_fault():
+    log = section(diameters_m=(0.8, 1.0), lineup_days=None).log
+    log = frozen(replace(log, energy=kwh_high(log, "L2", 400)), "flow_m3_s", "1", day(300), day(599))
+    assert [alert.lines for alert in alerts(check(log))] == [("1",), ("2",)]
+    assert all(unit.loss_pct is None for unit in pumps_of(log).units)
+
+
+def kwh_high(log, line, since):
+    high = log.energy["unit"].str.startswith(line) & (log.energy["date"] >= pd.Timestamp(day(since)))
+    return log.energy.assign(energy_kwh=log.energy[KWH] * (1 + 0.12 * high))

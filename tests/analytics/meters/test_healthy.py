@@ -25,7 +25,19 @@ def regulated(log):
     return replace(log, lines=log.lines.assign(**steady))
 
 
+def held_at_one(name, log):
+    """A regulator keeps the flow or the friction head, so wax and the oil move the other."""
+    lines = log.lines
+    times = lines[name].iloc[0] / lines[name]
+    flow, head = (times, times**1.75) if name == "flow_m3_s" else (times ** (1 / 1.75), times)
+    lines = lines.assign(flow_m3_s=lines["flow_m3_s"] * flow, friction_head_m=lines["friction_head_m"] * head)
+    lines = lines.assign(**{name: log.lines[name].iloc[0], "total_head_m": np.nan})
+    return replace(log, lines=lines, energy=log.energy[:0])
+
+
 HEALTHY = {
+    "always one flow": lambda seed: held_at_one("flow_m3_s", section(seed, noise=2).log),
+    "always one friction head": lambda seed: held_at_one("friction_head_m", section(seed, noise=2).log),
     "slips, gaps and stops": lambda seed: section(seed, flaws=Flaws.rough(), unlogged_overhaul_share=0.5).log,
     "long stops": lambda seed: section(seed, flaws=Flaws(stops=0.2)).log,
     "fast wear": lambda seed: section(seed, wear_pct_per_1000_h=2, unlogged_overhaul_share=1).log,
