@@ -11,6 +11,7 @@ import pandas as pd
 from analytics.arrays import Floats
 from analytics.daily import DailyReason
 from analytics.energy_model import elasticity
+from analytics.fouling.codes import SuspectValue
 from analytics.inputs import Span
 from analytics.potential import PotentialReason, SectionMeans
 from analytics.savings.formulas import DAYS_IN_YEAR
@@ -85,7 +86,15 @@ def _withheld(
         return min(counts, key=lambda code: (code == DailyReason.STOPPED, -counts[code], code), default="")
 
     def usual_reason(column: str) -> str:
-        return commonest(column) if means.days else PotentialReason.NO_DAYS
+        if means.days:
+            return no_energy if (reason := commonest(column)) == DailyReason.NO_ENERGY else reason
+        by_energy = commonest("suspect_value") == SuspectValue.ENERGY
+        return PotentialReason.ENERGY_IN_DOUBT if by_energy else PotentialReason.NO_DAYS
+
+    energy_in_doubt = means.annual_energy_kwh is None and SuspectValue.ENERGY in list(
+        reasons_of("suspect_value")
+    )
+    no_energy = PotentialReason.ENERGY_IN_DOUBT if energy_in_doubt else DailyReason.NO_ENERGY
 
     reasons = {}
     if means.diameter_m is None:
@@ -98,7 +107,7 @@ def _withheld(
         actual = means.efficiency is None
         reasons["efficiency"] = usual_reason("efficiency_reason" if actual else "nominal_efficiency_reason")
     if means.annual_energy_kwh is None:
-        reasons["elasticity"] = DailyReason.NO_ENERGY
+        reasons["elasticity"] = no_energy
     return {name: str(reason) for name, reason in reasons.items() if reason}
 
 

@@ -23,6 +23,7 @@ class PotentialReason(StrEnum):
     NO_NOMINAL_EFFICIENCY = "potential_no_nominal_efficiency"
     NO_DAYS = "potential_no_days"
     REFERENCE_IN_DOUBT = "potential_reference_in_doubt"
+    ENERGY_IN_DOUBT = "potential_energy_in_doubt"
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,9 @@ LABELS = {
     PotentialReason.NO_NOMINAL_EFFICIENCY: _("No sound day gives the nominal efficiency."),
     PotentialReason.NO_DAYS: _("Every day of the period is missing, suspect or of reversed flow."),
     PotentialReason.REFERENCE_IN_DOUBT: _("The reference diameter is in doubt. See the section's alerts."),
+    PotentialReason.ENERGY_IN_DOUBT: _(
+        "The electricity that is logged is suspect, so those days are not counted."
+    ),
     PotentialReason.NO_EFFICIENCY: _("No sound day gives the actual efficiency."),
     PotentialReason.NO_ELASTICITY: _("No usable energy model gives the elasticity."),
     PotentialReason.NO_ANNUAL_ENERGY: _("The section's electricity in a year is unknown."),

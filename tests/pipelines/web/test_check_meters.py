@@ -7,6 +7,7 @@ from django.utils import translation
 from analytics.simulator import Plan
 from analytics.simulator._variants import copied, frozen, in_pairs, misread, read_every
 from pipelines.alerts.wording import describe
+from pipelines.audit.potential import potential_of
 from pipelines.demo.store import store_log
 from pipelines.models.alerts import Alert
 from pipelines.models.history import Channel
@@ -118,3 +119,11 @@ def test_parallel_variable_speed_units_are_stored_exported_and_charted_on_their_
         assert len(days.y) == 60
         assert list(days.y) == pytest.approx(list(np.interp(days.x, curve.x, curve.y)), rel=0.002)
     assert "holds only near the mean flow" in page(sign_in("viewer"), "section-lineups", "SIM")
+
+
+@pytest.mark.parametrize("spoil", [read_every, lambda log: misread(log, KWH, 1.12, day(200))])
+def test_the_audit_says_that_the_electricity_is_suspect_and_not_that_it_is_lacking(db, spoil):
+    stored(spoil(section(days=400).log))
+    [row] = potential_of(day(250), day(399)).sections
+    assert row.efficiency.reason == "potential_energy_in_doubt"
+    assert row.diameter.ratio or row.diameter.reason == "potential_energy_in_doubt"
