@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.energy_model import fit_energy_model
+from analytics.energy_model import fit_energy_model, predict
 from analytics.energy_model.model import REGRESSORS
 from analytics.inputs import Settings
 from analytics.norms import NormReason, elasticity_at, monthly_norms, planned_norm
@@ -79,3 +79,14 @@ def test_the_nomogram_gives_the_planted_elasticity():
     assert elasticity_at(MODEL, turnovers, 15, 1.16) == pytest.approx(
         -1.2e6 * 1.16 / true_kwh(turnovers, 15, 1.16), rel=0.1
     )
+
+
+def test_where_the_line_misses_a_cubic_law_the_norm_is_corrected_towards_it():
+    random = np.random.default_rng(2)
+    sample = DAYS[[*REGRESSORS, "energy_kwh"]].to_numpy().T.copy()
+    sample[0] = np.repeat(random.uniform(22e3, 33e3, len(DAYS) // 8), 8)
+    sample[3] = 5e5 * (sample[0] / 28e3) ** 2.75
+    model = fit_energy_model(sample, date(2022, 1, 1), date(2024, 12, 31), Settings())
+    true = 5e5 * (22.6e3 / 28e3) ** 2.75
+    assert predict(model, 22.6e3, 15, 1.16).energy_kwh < 0.95 * true
+    assert planned_norm(model, 22.6e3, 15, 1.16).norm_kwh == pytest.approx(true, rel=0.035)
