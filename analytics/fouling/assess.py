@@ -84,7 +84,7 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
     section, watches = name_lacking(daily, section, watches)
     marked = np.any([line.blind for line in lines], axis=0)
     section_suspect = section_suspects(grid, daily.days, suspects, seen, marked, rulings(log, day, None))
-    faults = [*repeats, *check_energy(log, daily, lines, suspects, repeats, section_suspect)]
+    energy_faults, spared = check_energy(log, daily, lines, suspects, repeats, section_suspect)
     shares = conductance_shares(estimates, counted, settings.leibenzon_m)
     exponent = (shares * [flow_exponent(grid, column, line) for column, line in enumerate(lines)]).sum(axis=0)
     capacity, capacity_flag = _capacity(section, exponent, settings)
@@ -94,14 +94,14 @@ def assess_fouling(log: SectionLog, daily: DailyFigures) -> Fouling:
         *capacity_episodes(day, capacity["capacity_loss_pct"], capacity_flag, settings),
         *step_episodes(lines, tracks),
         *interval_episodes(lines, settings),
-        *meter_episodes(log, grid, faults),
+        *meter_episodes(log, grid, [*repeats, *energy_faults]),
         *instrument_episodes(log, grid),
     ]
     by_line = [each.columns | found.columns() for each, found in zip(watches, suspects, strict=True)]
     rows, columns = grid.line_cells
     by_reading = {name: np.array([each[name] for each in by_line])[columns, rows] for name in by_line[0]}
     days = _with(daily.days, section.columns | section_suspect.columns() | capacity | {"blind": marked})
-    line_days = _with(daily.line_days, by_reading)
+    line_days = _with(daily.line_days, by_reading | {"fault_elsewhere": spared[rows, columns]})
     if stations := station_results(log, grid, days, line_days):
         episodes = list(with_dirtiest_span(episodes, stations.span_days))
     return Fouling(

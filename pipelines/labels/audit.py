@@ -23,12 +23,17 @@ LABELS = {
     NormReason.NO_MODEL: _("The section has no energy model yet."),
     NormReason.NO_DAYS: _("No sound day has all the figures that the model needs."),
     NormReason.NOT_POSITIVE: _("These figures are so far outside the model's range that it gives no norm."),
+    NormReason.FAR_OUTSIDE: _("The model has seen too little pumping like this to give it a norm."),
+    NormReason.POOR_FIT: _("The model is too inexact at these figures to give a norm."),
     PotentialReason.NO_BENCHMARK: _("There is no benchmark: it takes two sections with known figures."),
     PotentialReason.NO_DIAMETER: _("No sound day gives the actual diameter."),
     PotentialReason.NO_NOMINAL_DIAMETER: _("Neither the nominal diameter nor a clean one is entered."),
     PotentialReason.NO_NOMINAL_EFFICIENCY: _("No sound day gives the nominal efficiency."),
     PotentialReason.NO_DAYS: _("Every day of the period is missing, suspect or of reversed flow."),
     PotentialReason.REFERENCE_IN_DOUBT: _("The reference diameter is in doubt. See the section's alerts."),
+    PotentialReason.ENERGY_IN_DOUBT: _(
+        "The electricity that is logged is suspect, so those days are not counted."
+    ),
     PotentialReason.NO_EFFICIENCY: _("No sound day gives the actual efficiency."),
     PotentialReason.NO_ELASTICITY: _("No usable energy model gives the elasticity."),
     PotentialReason.NO_ANNUAL_ENERGY: _("The section's electricity in a year is unknown."),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.energy_model import fit_energy_model
+from analytics.energy_model import fit_energy_model, predict
 from analytics.energy_model.model import REGRESSORS
 from analytics.inputs import Settings
 from analytics.norms import NormReason, elasticity_at, monthly_norms, planned_norm
@@ -39,7 +39,9 @@ def test_a_plan_gets_the_planted_consumption_within_its_range():
 
 
 def test_a_plan_beyond_the_model_is_marked_or_gets_no_norm():
-    assert planned_norm(MODEL, 40_000, 15, 1.16).out_of_range
+    near, far = (planned_norm(MODEL, turnover, 15, 1.16) for turnover in (33_500, 40_000))
+    assert (near.out_of_range, near.norm_kwh) == (True, pytest.approx(true_kwh(33_500, 15, 1.16), rel=0.01))
+    assert (far.out_of_range, far.norm_kwh, far.reason) == (True, None, NormReason.FAR_OUTSIDE)
     assert planned_norm(MODEL, 100, 15, 1.16).reason == NormReason.NOT_POSITIVE
     assert planned_norm(None, 30_000, 15, 1.16).reason == NormReason.NO_MODEL
 
@@ -62,7 +64,7 @@ def test_part_days_count_by_their_hours_and_doubtful_days_not_at_all():
     days.loc[11, "diameter_m"] = 0.98
     days.loc[12, "viscosity_mm2_s"] = np.nan
     (month,) = monthly_norms(days, [MODEL])
-    assert (month.days, month.logged_days, month.excess_pct) == (28, 31, pytest.approx(0, abs=0.4))
+    assert (month.days, month.logged_days, month.excess_pct) == (29, 31, pytest.approx(0, abs=0.4))
 
 
 def test_without_a_model_the_actual_is_still_given():
@@ -77,3 +79,14 @@ def test_the_nomogram_gives_the_planted_elasticity():
     assert elasticity_at(MODEL, turnovers, 15, 1.16) == pytest.approx(
         -1.2e6 * 1.16 / true_kwh(turnovers, 15, 1.16), rel=0.1
     )
+
+
+def test_where_the_line_misses_a_cubic_law_the_norm_is_corrected_towards_it():
+    random = np.random.default_rng(2)
+    sample = DAYS[[*REGRESSORS, "energy_kwh"]].to_numpy().T.copy()
+    sample[0] = np.repeat(random.uniform(22e3, 33e3, len(DAYS) // 8), 8)
+    sample[3] = 5e5 * (sample[0] / 28e3) ** 2.75
+    model = fit_energy_model(sample, date(2022, 1, 1), date(2024, 12, 31), Settings())
+    true = 5e5 * (22.6e3 / 28e3) ** 2.75
+    assert predict(model, 22.6e3, 15, 1.16).energy_kwh < 0.95 * true
+    assert planned_norm(model, 22.6e3, 15, 1.16).norm_kwh == pytest.approx(true, rel=0.035)
