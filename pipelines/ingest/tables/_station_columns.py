@@ -41,6 +41,15 @@ from pipelines.ingest.words.units import UNITS
 OF_SAMPLES = (DENSITY, VISCOSITY)
 OF_STATIONS = (_STATION_FLOW, *_PRESSURES, _TEMPERATURE)
 KEYS = ("date", "month", "year", "section", "line", "note", IGNORE)
+TIME = re.compile(r"время|час|time|hour", re.IGNORECASE)
+OF_THE_OIL = re.compile(
+    r"$|качеств|свойств|параметр|показател|режим|лаборатор|результат|анализ|quality|propert|lab|result|values"
+    r"|(crude|oil) (quality|propert|data)",
+    re.IGNORECASE,
+)
+SAMPLED_ON = re.compile(
+    r"дата (и время )?(отбора( пробы?)?|пробы)|sampl\w+ date|(date )?sampled( on)?", re.IGNORECASE
+)
 HOURS_OR_CLOCK = re.compile(r"часы|hours|hrs", re.IGNORECASE)
 
 
@@ -75,6 +84,7 @@ class Claim:
         else:
             for column in self._samples():
                 self._claim(column, self.read[column])
+            self._find_sample_dates()
         for column in self.columns:
             if column.meaning in (*OF_STATIONS, "time", "station") and not any(
                 other._is_claimed for other in self.columns
@@ -95,7 +105,9 @@ class Claim:
         return [self.grid.sheet.values[code] for code in self.grid.sheet.codes[filled, column.index]]
 
     def _read(self, column: Column) -> StationHeading:
-        heading = read_heading(column.stack.cells, self.stations, self.lines, self.context.equipment.sections)
+        guessed = column.stack.guessed
+        cells = [cell for cell in column.stack.cells if not (cell in guessed and TIME.match(cell))]
+        heading = read_heading(cells, self.stations, self.lines, self.context.equipment.sections)
         if choice := column.choice:
             meaning = _STATION_FLOW if choice.meaning == FLOW else choice.meaning
             heading.meaning = meaning or heading.meaning
@@ -187,7 +199,9 @@ class Claim:
 
     def _claim_stations(self) -> None:
         clock = self._clock()
-        owners = {self.read[column].stranger for column in self._with(*_PRESSURES)} - {""}
+        pressures = self._with(*_PRESSURES)
+        owners = {self.read[column].stranger for column in pressures if not self.read[column].station} - {""}
+        over_pressures = {cell for column in pressures for cell in column.stack.cells}
         has_stations = bool(self._with("station")) or any(one.station for one in self.read.values())
         if len(owners) == 1 and (self._with("station") or self.stations.the_one_in(self.titles)):
             owners = set()  # a heading over the whole table
@@ -195,6 +209,12 @@ class Claim:
         for column, heading in self.read.items():
             if heading.stranger in owners:
                 heading.station = heading.station or heading.stranger
+            is_foreign = not (heading.station or column.choice or heading.stranger in ("", *over_pressures))
+            if is_foreign and not OF_THE_OIL.match(heading.stranger):
+                heading.meaning, heading.ideas = (
+                    "",
+                    set(),
+                )  # such as the air's temperature, or a branch's flow
             if column is clock:
                 column.meaning, column.unit = "time", None
             elif column.meaning in KEYS and heading.meaning not in (*OF_STATIONS, *OF_SAMPLES):
@@ -230,11 +250,13 @@ class Claim:
 
     def _free_the_only_ones(self) -> None:
         """Without merges, the last station's name seems to span the sheet's own columns to its right."""
+        last_pressure = max((column.index for column in self._with(*_PRESSURES)), default=0)
         for meaning in (_STATION_FLOW, _TEMPERATURE, *OF_SAMPLES):
             own = self._with(meaning)
             if len({column._station for column in own}) == 1:
                 for column in own:
-                    if column._station in column.stack.guessed and not column.choice:
+                    is_guess = column._station in column.stack.guessed and column.index > last_pressure
+                    if is_guess and not column.choice:
                         column._station = ""
 
     def _tell_discharges_apart(self) -> None:
@@ -254,7 +276,7 @@ class Claim:
 
     def _samples(self) -> list[Column]:
         """A density or a viscosity is a line's own, unless table, section or user shows otherwise."""
-        own = [column for column in self._with(*OF_SAMPLES) if not self.read[column].stranger]
+        own = [column for column in self._with(*OF_SAMPLES) if OF_THE_OIL.match(self.read[column].stranger)]
         temperatures = self._with(_TEMPERATURE)
         is_alone = not any(
             column.meaning in MEASURES | {"start", "kind"} and column not in (*own, *temperatures)
@@ -271,6 +293,14 @@ class Claim:
         is_long = temperatures and self._days_repeat()
         is_lab = chosen or twice or is_tidy or is_long or (self.stations.km and not is_of_lines)
         return [*own, *temperatures] if own and is_lab else []
+
+    def _find_sample_dates(self) -> None:
+        if any(one._is_claimed for one in self.columns) and all(
+            one.meaning != "date" for one in self.columns
+        ):
+            for column in self.columns:
+                if not column.meaning and SAMPLED_ON.fullmatch(column.label):
+                    column.meaning = "date"
 
     def _temperatures_of(self, column: Column, own: list[Column]) -> set[float | None]:
         mine = self.read[column]

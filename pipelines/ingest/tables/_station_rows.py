@@ -27,6 +27,9 @@ OF_A_SHIFT = re.compile(
     r"за (\w+ )?(сутки|смену|день|ночь)|среднесут|ср\b.|сред\.|.*\b(total|average|avg|mean|итого?|среднее)\b",
     re.IGNORECASE,
 )
+TOTAL_OF_A_PERIOD = re.compile(
+    r"(итого|всего|среднее)( за \w+)?|(daily |shift |monthly )?(total|average)( for \w+)?", re.IGNORECASE
+)
 DATE_IN_TEXT = re.compile(
     r"(?<![\w./-])(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](?:\d{4}|\d\d)"
     r"|«?\d\d?(?:st|nd|rd|th)?»?[ -]+[^\W\d]{3,9}[ ,.-]+\d{4}"
@@ -53,8 +56,10 @@ def reading_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     moments = rows.kinds[:, [column.index for column in table.meaning("time") or table.meaning("date")]]
     has_moment, has_figures = (moments >= Kind.LABEL).any(axis=1), are_numbers(measured).any(axis=1)
     is_total = np.zeros(len(rows), bool)
-    for column in table.columns[: table._claimed[0].index + 1]:
-        if column.meaning != "note":
+    for column in table.columns:
+        if column.meaning == "note" or column.index > table._claimed[0].index:
+            is_total |= rows.each(column, lambda text: bool(TOTAL_OF_A_PERIOD.fullmatch(text)), bool)
+        else:
             says_so = rows.each(column, lambda text: _is_total(text, context), bool)
             is_total |= says_so & (~has_moment | (column.meaning in KEYS))
     is_given = has_figures | (has_moment & (measured > Kind.MISSING).any(axis=1))
@@ -302,7 +307,7 @@ class Moments:
         )
         where = np.isin(np.arange(len(self.rows)), at[back[0] + 1 :])
         if len(back) > 1 or span > 24 or not is_short_step:
-            if not (self.is_own[at].all() and len(set(hours)) == len(at)) and not (
+            if not (self.is_own[at].all() and len(set(hours)) == len(at) and hours.max() > 12) and not (
                 (steps < 0).all() and len(at) > 2
             ):
                 message = _(
@@ -311,6 +316,12 @@ class Moments:
                 )
                 self.refuse(where, self.clock, message)
             return none  # Each row has its own date and time, in any order.
+        if hours[0] == 24:
+            message = _(
+                "24:00 stands first under its date, so it may end that day or the day before. Write 00:00."
+            )
+            self.refuse(np.isin(np.arange(len(self.rows)), at), self.clock, message)
+            return none
         if hours[0] <= 12 or span <= 12:
             return after
         if day_ends_at_hour % 24 > 12 and hours[0] >= day_ends_at_hour:

@@ -1,5 +1,6 @@
 """Turns a stations' sheet or a laboratory's into batches of station readings and of samples."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -35,6 +36,8 @@ from pipelines.ingest.words.meanings import (
 from pipelines.ingest.words.units import Dimension
 
 TIMES = ("hours", "downtime")
+A_PLAN = re.compile(r"\b(план(овы[йе])?|прогноз\w*|plan(ned)?|forecast)\b", re.IGNORECASE)
+WHAT_HAPPENED = re.compile(r"факт|actual", re.IGNORECASE)
 AMOUNTS = (Dimension.VOLUME, Dimension.MASS)
 
 
@@ -55,6 +58,7 @@ class SheetReader:
         self._review_columns()
         if not self.columns:
             return
+        self._refuse_other_subjects()
         has_parts = bool(self.table.meaning("time", "station", "line") or self._meaning(_TEMPERATURE))
         self.moments.read(
             self._is_given(self.columns),
@@ -120,6 +124,24 @@ class SheetReader:
             for column in self.table._claimed
             if column.meaning not in ("", IGNORE) and column.unit and self._is_given([column]).any()
         ]
+
+    def _refuse_other_subjects(self) -> None:
+        """A plan, or a table of samples that stands beside the readings with dates of its own."""
+        for title in self.titles:
+            if A_PLAN.search(title) and not WHAT_HAPPENED.search(title):
+                message = _(
+                    "“%(title)s” is a plan, not a log. "
+                    "Leave the sheet out (--skip-sheet), or correct its title."
+                )
+                self._refuse_column(self.columns[0], message % {"title": quoted(title)})
+        first = min(column.index for column in (*self.columns, *self.table.meaning(*MEASURES)))
+        last = max((column.index for column in self._meaning(*OF_SAMPLES)), default=0)
+        for column in self.table.columns[first:last]:
+            if not column.meaning and (self.rows.kinds[:, column.index] == Kind.DATE).any():
+                message = _(
+                    "The samples have dates of their own. Put them on a sheet of their own, or below."
+                )
+                self._refuse_column(column, message)
 
     def _stations(self, section: str) -> Stations:
         return stations_of(section, self.context)

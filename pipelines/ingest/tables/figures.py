@@ -16,7 +16,7 @@ from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.conversion import converted
 from pipelines.ingest.tables.grid import Kind
 from pipelines.ingest.tables.rows import Rows
-from pipelines.ingest.words.meanings import _STATION_FLOW, FLOW, MEANINGS, MEASURES
+from pipelines.ingest.words.meanings import _PRESSURES, _STATION_FLOW, FLOW, MEANINGS, MEASURES
 from pipelines.ingest.words.numerals import clock_hours, numeral
 from pipelines.ingest.words.units import UNITS, Unit, unit_named
 
@@ -196,6 +196,8 @@ def _has_credible_unit(values: Floats, rows: Rows, column: Column, unit: Unit, c
         low = LEAST_TRUNK_FLOW_M3_S
     elif column.meaning == _STATION_FLOW and not is_chosen:
         low = 3600 * LEAST_TRUNK_FLOW_M3_S
+    elif column.meaning in _PRESSURES and not is_chosen:
+        high = MEANINGS[column.meaning].usual[1]  # kgf/cm² under a heading of MPa are within the limits
     at = int(np.argmax(given))
     message = _("The %(meaning)s looks like %(likely)s, while its column says %(unit)s: “%(text)s”.") % {
         "meaning": MEANINGS[column.meaning].label,
@@ -205,7 +207,8 @@ def _has_credible_unit(values: Floats, rows: Rows, column: Column, unit: Unit, c
     }
     place = rows.table.place(rows.indexes[at], column)
     if np.mean((np.abs(ours) < low) | (np.abs(ours) > high)) > 0.5:
-        context.findings.refuse(place, f"{message} {how_to_choose(column, column.meaning, likely[0].code)}")
+        code = "UNIT" if column.meaning in _PRESSURES else likely[0].code  # bar and kgf/cm² look alike
+        context.findings.refuse(place, f"{message} {how_to_choose(column, column.meaning, code)}")
         return False
     if not is_chosen:
         context.findings.note(place, message)

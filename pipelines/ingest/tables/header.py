@@ -1,5 +1,6 @@
 """Which rows make a header, and which of its cells stand over each column."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,6 +16,7 @@ from pipelines.ingest.words.units import unit_named
 from pipelines.ingest.words.vocabulary import idea_of
 
 MOST_HEADER_ROWS = 6
+_HEADS_HOURS = re.compile(r"(время|часы?|time|hours?)( ending|,? ч| замера)?", re.IGNORECASE)
 
 
 @dataclass
@@ -67,15 +69,22 @@ def _is_title(grid: Grid, row: int, first_column: int, width: int, context: Cont
 
 
 def end_of_header(grid: Grid, run: range, context: Context) -> int:
-    """A row such as "1, –, –" holds only small numbers, yet is a day of the month and not a header."""
-    date_column = None
+    """A row such as "1, –, –" holds only small numbers, yet is a day or an hour, and not a header."""
+    date_column = hour_column = None
     for row in run:
+        is_an_hour = (
+            date_column is None and hour_column is not None and are_numbers(grid.kinds[row, hour_column])
+        )
+        if is_an_hour and not grid.numbers_its_columns(row):
+            return row
         if date_column is not None and are_numbers(grid.kinds[row, date_column]):
             if not grid.numbers_its_columns(row):
                 return row
         elif len(columns := grid.filled_columns(row)) > 1:
             dated = (c for c in columns if _heads_days(grid.sheet.text(row, c), grid, context))
             date_column = next(dated, date_column)
+            if date_column is None and _HEADS_HOURS.fullmatch(grid.sheet.text(row, columns[0])):
+                hour_column = columns[0]
     return run.stop
 
 

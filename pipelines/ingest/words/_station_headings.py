@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from pipelines.ingest.words._station_names import KIND_OF_STATION, Stations
 from pipelines.ingest.words.codes import Codes
@@ -96,7 +97,9 @@ def read_heading(cells: list[str], stations: Stations, lines: Codes, sections: C
     """`cells` run from the top row of the header to the bottom."""
     heading = StationHeading()
     unknown: list[str] = []
-    for cell in cells:
+    for above, cell in pairwise(["", *cells]):
+        if words(above)[1:] and words(above)[-len(words(cell)) :] == words(cell) and not stations.find(cell):
+            continue  # A row of units repeats what the heading says.
         if len(cell) > LONGEST_HEADING:
             return StationHeading()
         if "°" not in cell and not heading.station and stations.find(cell):

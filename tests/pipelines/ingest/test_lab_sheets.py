@@ -94,3 +94,8 @@ def test_degrees_that_may_be_fahrenheit_are_not_taken_for_celsius(stations):
 def test_two_samples_of_one_day_that_differ_are_refused(stations):
     log = csv("Дата;Вязкость при 20 °С, сСт\n04.03.2024;14,2\n04.03.2024;15,2\n")
     assert "Rows 2 and 3 give different values" in refused(log, section="D1")
+
+
+def test_the_date_of_sampling_counts_and_not_that_of_the_analysis(stations):
+    load(csv("Дата анализа;Дата отбора;ν20, сСт\n06.03.2024;04.03.2024;14,2\n"), section="D1")
+    assert samples() == {("03-04", 20): (14.2, None)}

@@ -10,11 +10,13 @@ from django.utils import translation
 from pipelines.ingest.files.opening import Source
 from pipelines.ingest.template import blank_template
 from pipelines.ingest.undo import undo_import
+from pipelines.models._station_days import ReducedDay
 from pipelines.models._stations import LabSample, StationReading
 from pipelines.models.history import Channel
 from pipelines.models.imports import Import
 from pipelines.models.plant import Section
 from pipelines.models.pumps import Station
+from pipelines.recompute.now import recompute_now
 from tests.pipelines.ingest.saved import attempt, csv, energy, lines, load, sample, xlsx
 from tests.pipelines.ingest.stationed import add_stations, readings, refused, samples
 
@@ -63,6 +65,14 @@ def test_the_daily_sample_is_read_in_kgf_at_the_middle_of_each_day():
     assert times() == [f"03-{day} 12:00" for day in range(13, 18)]
     assert readings("N")["03-13 12:00"] == (4440, 0.8434, 6.9137, 6.6685, 9.5)
     assert len(samples()) == 5
+
+
+@pytest.mark.parametrize(("name", "bore_m"), [("two-hourly.xlsx", 0.807), ("stations.xlsx", 0.81)])
+def test_the_samples_give_the_bore_that_they_were_made_from(name, bore_m, section):
+    load(sample(name), **D1)
+    recompute_now([section])
+    found = list(ReducedDay.objects.values_list("diameter_m", flat=True))
+    assert found == pytest.approx([bore_m] * (2 if bore_m < 0.81 else 5), abs=0.0005)
 
 
 def test_a_second_import_changes_nothing_and_undo_takes_all_away():
@@ -414,3 +424,57 @@ def test_the_blank_workbook_imports_once_it_is_filled_in(language):
     assert readings("N")["03-14 00:00"] == (4441, 0.9807, 6.9627, 6.8647, 9.5)
     assert set(StationReading.objects.values_list("line__code", flat=True)) == {"2"}
     assert samples() == {("03-13", 20): (14.2, 861), ("03-13", 50): (6.1, None)}
+
+
+def test_hours_with_small_whole_pressures_are_not_taken_for_a_header():
+    load(csv("Лист за 13.03.2024\nЧас;Северная;Южная\n;Рвых, МПа;Рвх, МПа\n2;6;1\n4;6;1\n6;6,1;1\n"), **D1)
+    assert readings("N", "discharge_mpa") == {"03-13 02:00": 6, "03-13 04:00": 6, "03-13 06:00": 6.1}
+
+
+def test_the_airs_temperature_a_branchs_flow_and_a_dated_mean_are_left_out():
+    log = """
+        Дата;Время;;Северная;Южная;Воздух;Отвод на НПЗ;Примечание
+        ;;Q, м3/ч;Рвых, МПа;Рвх, МПа;t, °С;Q, м3/ч;
+        13.03.2024;02:00;4440;6,8;0,3;-5;200;
+        ;04:00;4440;6,8;0,3;-5;200;
+        ;24:00;4440;6,8;0,3;-5;200;Среднее за сутки
+    """
+    load(csv(log), **D1)
+    assert readings("N") == dict.fromkeys(["03-13 02:00", "03-13 04:00"], (4440, None, None, 6.8, None))
+
+
+def test_a_heading_over_the_whole_table_is_no_station():
+    log = "Дата;Values;;\n;Q, м3/ч;Северная Рвых, МПа;Южная Рвх, МПа\n13.03.2024;4440;6,8;0,3\n"
+    load(csv(log), **D1)
+    assert readings("N") == {"03-13 12:00": (4440, None, None, 6.8, None)}
+
+
+def test_a_tidy_file_that_a_spreadsheet_saved_again_is_read():
+    load(
+        csv(
+            "time;section;line;station;flow_m3_h;suction_mpa\n;;;;m3/h;mpa\n01.05.2023 2:00;D1;1;S;4400;0,3\n"
+        )
+    )
+    assert readings("S") == {"05-01 02:00": (4400, 0.3, None, None, None)}
+
+
+@pytest.mark.parametrize(
+    ("hours", "cause"),
+    [(["24:00", "02:00", "04:00"], "24:00 stands first"), (["10:00", "12:00", "2:00"], "start again")],
+)
+def test_times_whose_day_or_half_is_in_doubt_are_refused(hours, cause):
+    assert cause in refused(sheet(*((MARCH_13, hour) for hour in hours)), **D1)
+
+
+def test_a_plan_is_not_a_log():
+    assert "is a plan" in refused(sheet((MARCH_13, 2), ("", 4), name="План на март"), **D1)
+
+
+def test_samples_beside_the_readings_are_not_dated_by_their_row():
+    log = "Дата;Северная Рвых, МПа;Южная Рвх, МПа;;Дата отбора;ν20, сСт\n13.03.2024;6,8;0,3;;04.03.2024;14\n"
+    assert "dates of their own" in refused(csv(log), **D1)
+
+
+def test_kgf_under_a_heading_of_mpa_are_refused():
+    log = csv(DAILY.format(first="N", second="S", unit=", МПа").replace("6,8", "38"))
+    assert "looks like bar, kgf/cm²" in refused(log, **D1)
