@@ -163,7 +163,7 @@ class Sheet:
     def columns_in_use(self, table: ReadingTable) -> set[str]:
         """Those on this form, and those logged lately: the day before alone may have been a stopped one."""
         last = self.previous_day or self.day
-        lately = table.model.objects.filter(section=self.section, date__range=(last - LATELY, last))
+        lately = table.model.objects.filter(Q(date__range=(last - LATELY, last)), section=self.section)
         counts = lately.aggregate(*map(Count, table.values))
         here = {cell.column for cell in self.cells if cell.row.table is table and cell.in_use}
         return here | {column for column in table.values if counts[f"{column}__count"]}
