@@ -181,7 +181,7 @@ def _same_fault(first: InstrumentFault, second: InstrumentFault) -> bool:
     if (first.station, first.instrument) == (second.station, second.instrument):
         return first.resolved is None or second.began < first.resolved
     # A station's telemetry fails as a whole, and a dispatcher copies whole rows.
-    together = first.cause == second.cause and first.began == second.began
+    together = first.cause == second.cause and abs(first.began - second.began) <= 1
     return together and (first.station == second.station or first.cause == StationReason.FROZEN)
 
 

@@ -9,8 +9,8 @@ from analytics.inputs import LineSpec, SectionSpec, Segment
 
 SHARE_DAYS, ANCHOR_DAYS = 120, 3
 # A span is taken to foul like the others until their narrowing has varied by this much, in %²·days.
-SHARE_PRIOR = 3.0
-SHARES = (0.2, 4.0)
+SHARE_PRIOR = 2.0
+SHARES = (0.1, 6.0)
 
 
 def span_shapes(spec: SectionSpec, line: LineSpec, day: Ints) -> Floats:
@@ -51,11 +51,12 @@ def _following(others: Floats, own: Floats, rows: np.ndarray) -> Floats:
         return np.full(len(rows), np.nan)
     x, y = others[both] - others[both][0], own[both] - others[both][0]
     seen = np.cumsum(both)[rows]
-    sums = np.cumsum(np.pad([np.ones(len(x)), x, y, x * x, x * y], ((0, 0), (1, 0))), axis=1)
-    count, sum_x, sum_y, sum_xx, sum_xy = sums[:, seen] - sums[:, np.maximum(seen - SHARE_DAYS, 0)]
-    share = (sum_xy - ratio(sum_x * sum_y, count) + SHARE_PRIOR) / (
-        sum_xx - ratio(sum_x**2, count) + SHARE_PRIOR
-    )
+    # An error of the flow or the viscosity moves both alike. Against their sum, it biases the share least.
+    z = x + y
+    sums = np.cumsum(np.pad([np.ones(len(x)), x, y, z * x, z * y], ((0, 0), (1, 0))), axis=1)
+    count, sum_x, sum_y, sum_zx, sum_zy = sums[:, seen] - sums[:, np.maximum(seen - SHARE_DAYS, 0)]
+    mean_z = ratio(sum_x + sum_y, count)
+    share = ratio(sum_zy - mean_z * sum_y + SHARE_PRIOR, sum_zx - mean_z * sum_x + SHARE_PRIOR)
     share = np.clip(share, *SHARES)
     # The median, since the last day before a fault is the likeliest to be spoilt by it.
     latest = np.maximum(seen[:, None] - 1 - np.arange(ANCHOR_DAYS), 0)

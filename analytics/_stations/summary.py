@@ -72,12 +72,14 @@ def summarise_line(
     zero &= (running | pumping)[:, None, None]
     weight_h, coverage = _weights(at, np.isfinite(flow[:, 0]))
     shifted, unsettled = _changes(at, flow[:, 0])
-    counts, stale = _repeats(at, running, zero, shifted)
+    counts, stale, unmoved = _repeats(at, running, zero, shifted)
 
     values = np.where(running[:, None, None], at.values, np.nan)
     dead = _dead(at, values, zero)
     values[dead] = np.nan
     above = _drop_above_manifold(values, stale)
+    # Other pressures may be held by a regulator, but a manifold's must move with the flow.
+    values[..., MANIFOLD][unmoved[..., MANIFOLD]] = np.nan
     flow = np.where(running[:, None] & (flow >= still_m3_h), flow / 3600, np.nan)
     exponent = 2 - spec.settings.leibenzon_m
     fall_mpa = values[:, :-1, DISCHARGE] - values[:, 1:, SUCTION]
@@ -91,7 +93,8 @@ def summarise_line(
     left_out = (lost, above[:, :-1], rising, np.isnan(fall_mpa), spike, ~used)
     cause = np.select([each & running[:, None] & ~used for each in left_out], range(1, 7), 0)
     by_cause = np.array([at.total(cause == number) for number in range(1, 7)])
-    values[:, :-1, DISCHARGE][spike] = values[:, 1:, SUCTION][spike] = np.nan
+    odd = np.abs(excess - 1) > SPIKE_SHARE
+    values[:, :-1, DISCHARGE][odd] = values[:, 1:, SUCTION][odd] = np.nan
     hours = np.where(running, weight_h, 0)[:, None]
     volume = hours * np.nan_to_num(flow)
     per_flow = np.where(used, flow[:, :-1] ** -exponent, np.nan)
@@ -158,15 +161,18 @@ def _weights(at: Moments, known: Mask) -> tuple[Floats, Summary]:
 
 
 def _changes(at: Moments, flow: Floats) -> tuple[Mask, Mask]:
-    """The readings whose flow is not that of the one before, and those of them that came soon after it."""
+    """The readings at which the flow moved for good, and those that came soon after any move."""
     before = np.roll(flow, 1)
     shifted = at.follows & (np.abs(flow - before) > SHIFT_SHARE * np.abs(flow))
     since_h = np.diff(at.hour, prepend=0) + np.where(np.diff(at.row, prepend=0), at.day_hours[at.row - 1], 0)
-    return shifted, shifted & (since_h <= SETTLING_H)
+    steady = at.despiked(flow[:, None])[:, 0]
+    lasting = np.abs(steady - np.roll(steady, 1)) > SHIFT_SHARE * np.abs(steady)
+    return shifted & lasting, shifted & (since_h <= SETTLING_H)
 
 
-def _repeats(at: Moments, running: Mask, zero: Mask, shifted: Mask) -> tuple[Summary, Mask]:
-    """COUNTS of how each instrument repeats itself while the line runs, and the readings in long spells.
+def _repeats(at: Moments, running: Mask, zero: Mask, shifted: Mask) -> tuple[Summary, Mask, Mask]:
+    """COUNTS of how each instrument repeats itself while the line runs, the readings in long spells, and
+    those in spells that outlasted a shift of the flow.
 
     `lead` and `trail` are the repeats that open and close the day. `after` counts the readings that follow
     two repeats, and `again` those of them that repeat too. `missed` are the `shifts` of flow that it sat out.
@@ -174,6 +180,7 @@ def _repeats(at: Moments, running: Mask, zero: Mask, shifted: Mask) -> tuple[Sum
     counts = {name: np.zeros((len(at.days), *zero.shape[1:]), np.uint16) for name in COUNTS}
     counts["zeros"][:] = at.total(zero)
     stale, live = np.zeros(zero.shape, bool), np.isfinite(at.values) & ~zero & running[:, None, None]
+    unmoved = stale.copy()
     for station, kind in np.argwhere(live.any(axis=0)).tolist():
         own = np.flatnonzero(live[:, station, kind])
         row, position = at.row[own], np.arange(len(own))
@@ -185,6 +192,7 @@ def _repeats(at: Moments, running: Mask, zero: Mask, shifted: Mask) -> tuple[Sum
         age = position - start + repeat[start]
         after = np.append(False, age[:-1] >= 2) & ~opens
         stale[own, station, kind] = np.bincount(spell, repeat)[spell] >= STALE_READINGS
+        unmoved[own, station, kind] = np.bincount(spell, shifted[own] & repeat)[spell] > 0
         each = {
             "count": None,
             "repeats": repeat,
@@ -198,7 +206,7 @@ def _repeats(at: Moments, running: Mask, zero: Mask, shifted: Mask) -> tuple[Sum
         for name, values in each.items():
             counts[name][:, station, kind] = np.bincount(row, values, len(at.days))
         counts["longest"][row[opens], station, kind] = np.maximum.reduceat(age, position[opens])
-    return counts, stale
+    return counts, stale, unmoved & stale
 
 
 def may_be_zero(stations: int) -> Mask:

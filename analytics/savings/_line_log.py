@@ -88,6 +88,7 @@ def line_logs(log: SectionLog, fouling: Fouling, grid: LogGrid, timeline: Timeli
         "estimate_m": result("diameter_estimate_m", result("diameter_m")),
         "reference_m": result("reference_diameter_m"),
         "viscosity": result("viscosity_mm2_s"),
+        "sample_age_days": _laboratory_age_days(grid),
         "exponent": result("diameter_exponent", 5 - settings.leibenzon_m),
         "viscosity_exponent": result("viscosity_exponent", settings.leibenzon_m),
         "running": grid.running,
@@ -133,6 +134,11 @@ def _line_log(
     standing = (Span(step.start, step.start) for step in steps if not step.end and not _dismissed(step, log))
     diameter_m = np.where(left_out == 0, own["diameter_m"], np.nan)
     thickening, next_sample = _between_samples(np.where(left_out == 0, own["viscosity"], np.nan))
+    if (corrected := (left_out == 0) & (own["sample_age_days"] >= 0)).any():
+        by_laboratory = _between_corrected(
+            own["viscosity"], own["sample_age_days"], np.flatnonzero(corrected)
+        )
+        thickening[corrected], next_sample[corrected] = by_laboratory
     return LineLog(
         code=line.code,
         hours=hours,
@@ -168,6 +174,25 @@ def _between_samples(viscosity: Floats) -> tuple[Floats, Codes]:
     next_sample = np.append(samples, len(days))[following]
     close = next_sample - samples[np.maximum(following - 1, 0)] <= LONGEST_SAMPLE_GAP_DAYS
     return np.where(close, np.interp(days, samples, viscosity[samples]) / viscosity, 1.0), next_sample
+
+
+def _laboratory_age_days(grid: LogGrid) -> Floats:
+    age_days = np.full(grid.running.shape, np.nan)
+    if grid.reduction:
+        age_days[grid.line_cells] = grid.reduction.samples["viscosity_mm2_s"].age_days
+    return age_days
+
+
+def _between_corrected(viscosity: Floats, age_days: Floats, days: Codes) -> tuple[Floats, Codes]:
+    """The same for a sample that follows each day's temperature: the next one's jump is spread back."""
+    sampled_on = days - age_days[days]
+    first = np.flatnonzero(np.diff(sampled_on) != 0) + 1
+    following = np.searchsorted(first, np.arange(len(days)), "right")
+    jump = np.append(viscosity[days[first]] / viscosity[days[first - 1]], 1)[following]
+    apart_days = np.append(sampled_on[first], np.inf)[following] - sampled_on
+    close = (apart_days > 0) & (apart_days <= LONGEST_SAMPLE_GAP_DAYS)
+    share = np.where(close, age_days[days] / apart_days, 0)
+    return jump**share, np.append(days[first], len(viscosity))[following]
 
 
 def _efficiency(grid: LogGrid, days: pd.DataFrame, line_kwh: Floats) -> tuple[Floats, Floats, Mask]:

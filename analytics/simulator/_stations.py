@@ -23,6 +23,7 @@ COLUMNS = ("flow_m3_h", "suction_mpa", "manifold_mpa", "discharge_mpa", "tempera
 STATION_OF_RANK = np.array([0, 1, 2, 0])
 MEAN_C, SEASON_C, COOLING_C = 14.0, 6.5, np.array([6.0, 1.0, -2.0, -4.0])
 WALTHER_SLOPE = 4.2
+BOOSTER_M = 60  # at both ends, so that no suction falls to zero
 FAULT_DAYS = (2, 4)
 
 
@@ -108,6 +109,7 @@ def simulate_stations(scenario: Scenario, instruments: Instruments | None = None
         truth.log,
         spec=spec,
         lines=truth.log.lines[:0],
+        energy=truth.log.energy.round({"hours": 1}),
         stations=stations,
         lab=_lab(scenario, instruments, dates),
     )
@@ -256,7 +258,7 @@ class _Line:
             :, None
         ]
         mpa_per_m = self.density[day] * GRAVITY_M_S2 / 1e6
-        pressure_mpa = self.given.inlet_m[day] * mpa_per_m[:, 0]
+        pressure_mpa = (self.given.inlet_m[day] + BOOSTER_M) * mpa_per_m[:, 0]
         for span, climb_m in enumerate(np.diff(self.elevation_m)):
             steps_m = np.cumsum([0 * gain_m[:, span], gain_m[:, span], -loss_m[:, span]], axis=0)
             values[:, span, 1:4] = (pressure_mpa + steps_m * mpa_per_m[:, span]).T
