@@ -53,7 +53,7 @@ class InstrumentFault:
 
 def check_instruments(summary: Summary) -> tuple[Mask, Mask, list[InstrumentFault]]:
     """The frozen and the dead, as days by stations by instruments, and the faults that deserve an alert."""
-    frozen, dead = np.zeros((2, *summary["count"].shape), bool)
+    frozen, dead = (np.zeros(summary["count"].shape, bool, "F") for _ in range(2))
     faults: list[InstrumentFault] = []
     believable = may_be_zero(frozen.shape[1])
     for station, kind in np.argwhere(summary["count"].any(axis=0) | summary["zeros"].any(axis=0)).tolist():
@@ -115,6 +115,8 @@ def _blank(summary: Summary, own: Summary, kind: int) -> Iterator[Found]:
 def _frozen(own: Summary, frozen: Mask) -> Iterator[Found]:
     """Marks the days that are lost. A spell's chance comes from the instrument's habits before it began."""
     count, lead = own["count"], own["lead"]
+    if own["repeats"].sum() < FEWEST_REPEATS:
+        return
     throughout = lead == count
     began = np.maximum(latest_row(~throughout), 0)
     repeats = np.cumsum(np.where(throughout, lead, own["trail"]), dtype=np.int64)

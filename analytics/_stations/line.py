@@ -51,6 +51,8 @@ class ReducedLine:
 
 
 def reduce_line(spec: SectionSpec, line: LineSpec, summary: Summary, lab: pd.DataFrame | None) -> ReducedLine:
+    # One layout, however the summary was put together: it is the faster, and sums come out alike.
+    summary = {name: np.asfortranarray(values) for name, values in summary.items()}
     day, settings, whole = summary["day"], spec.settings, whole_days(summary)
     km, elevation_m = np.array([(station.km, station.elevation_m) for station in spec.stations]).T
     length_km, climb_m, m = np.diff(km), np.diff(elevation_m), settings.leibenzon_m
@@ -156,6 +158,8 @@ def _mean_viscosity(viscosity: Floats, resistance: Floats, m: float) -> Floats:
 
 def _offsets(resting_mpa: Floats, day: Ints) -> Floats:
     """From the latest stops. A greater difference is a closed valve's or a slack line's."""
+    if np.isnan(resting_mpa).all():
+        return np.zeros_like(resting_mpa)
     small = np.where(np.abs(resting_mpa) <= TOLERANCE_MPA, resting_mpa, np.nan)
     return np.nan_to_num(held(np.column_stack([recent_median(each, OFFSET_STOPS) for each in small.T]), day))
 

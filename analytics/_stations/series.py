@@ -16,7 +16,7 @@ def latest_row(mask: Mask) -> NDArray[np.intp]:
 
 def held(values: Floats, day: Ints, most_days: float = np.inf) -> Floats:
     """Fills each column's unknown days from its last known one, if that is recent enough."""
-    filled = values.copy()
+    filled = values.copy(order="F")
     columns = filled[:, None] if filled.ndim == 1 else filled
     unknown = np.isnan(columns)
     for place in np.flatnonzero(unknown.any(axis=0) & ~unknown.all(axis=0)):
@@ -27,7 +27,7 @@ def held(values: Floats, day: Ints, most_days: float = np.inf) -> Floats:
 
 def along(values: Floats) -> Floats:
     """A station without a figure takes that of the one before it, or else of the one after."""
-    filled = values.copy()
+    filled = values.copy(order="F")
     for order in (filled, filled[:, ::-1]):
         for place in range(1, order.shape[1]):
             np.copyto(order[:, place], order[:, place - 1], where=np.isnan(order[:, place]))

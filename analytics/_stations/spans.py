@@ -16,7 +16,7 @@ SHARES = (0.1, 6.0)
 def span_shapes(spec: SectionSpec, line: LineSpec, day: Ints) -> Floats:
     """Each span's nominal diameter over the line's. The segments run from the first station to the last."""
     m, km = spec.settings.leibenzon_m, np.array([station.km for station in spec.stations])
-    shapes = np.ones((len(day), len(km) - 1))
+    shapes = np.ones((len(day), len(km) - 1), order="F")
     for geometry in line.geometries:
         parts = geometry.segments
         bounds_km = (km - km[0]) / (km[-1] - km[0]) * total_length_km(parts)
@@ -34,7 +34,7 @@ def with_unread_spans(narrowing_pct: Floats, length_km: Floats) -> Floats:
 
     A span that has never been read beside them stays unknown.
     """
-    filled, read = narrowing_pct.copy(), np.isfinite(narrowing_pct)
+    filled, read = narrowing_pct.copy(order="F"), np.isfinite(narrowing_pct)
     wanting = np.flatnonzero(read.any(axis=1) & ~read.all(axis=1))
     patterns, pattern_of = np.unique(read[wanting], axis=0, return_inverse=True)
     for number, known in enumerate(patterns):

@@ -62,7 +62,7 @@ def summarise_line(
     at = moments_of(readings, spec)
     density = rough_density(lab, line.code, at.days)
     climb_m = np.diff([station.elevation_m for station in spec.stations])
-    climb_mpa = density[at.row, None] * GRAVITY_M_S2 * climb_m / 1e6
+    climb_mpa = np.outer(climb_m, density[at.row] * GRAVITY_M_S2 / 1e6).T
     still_m3_h = _standing_m3_h(spec, line)
     pumping = _pumping(spec, at.values, climb_mpa)
     zero = at.values == 0
@@ -102,7 +102,7 @@ def summarise_line(
         "day": at.days,
         "density": density,
         "times": at.total(np.ones(len(at.row))),
-        "running": at.total(running),
+        "running": at.total(running).astype(np.int32),
         "flow_unknown": at.total(np.isnan(flow[:, 0]) & (weight_h == 0)) > 0,
         "day_hours": at.day_hours,
         "hours": at.day_hours - at.total(np.where(running, 0, weight_h)),
@@ -177,36 +177,39 @@ def _repeats(at: Moments, running: Mask, zero: Mask, shifted: Mask) -> tuple[Sum
     `lead` and `trail` are the repeats that open and close the day. `after` counts the readings that follow
     two repeats, and `again` those of them that repeat too. `missed` are the `shifts` of flow that it sat out.
     """
-    counts = {name: np.zeros((len(at.days), *zero.shape[1:]), np.uint16) for name in COUNTS}
-    counts["zeros"][:] = at.total(zero)
-    stale, live = np.zeros(zero.shape, bool), np.isfinite(at.values) & ~zero & running[:, None, None]
-    unmoved = stale.copy()
+    counts = {name: np.zeros((len(at.days), *zero.shape[1:]), np.uint16, "F") for name in COUNTS}
+    times, stations, kinds = np.nonzero(zero)
+    np.add.at(counts["zeros"], (at.row[times], stations, kinds), 1)
+    stale, live = np.zeros_like(zero), np.isfinite(at.values) & ~zero & running[:, None, None]
+    unmoved = np.zeros_like(zero)
     for station, kind in np.argwhere(live.any(axis=0)).tolist():
         own = np.flatnonzero(live[:, station, kind])
-        row, position = at.row[own], np.arange(len(own))
-        repeat = np.diff(at.values[own, station, kind], prepend=np.nan) == 0
-        repeat[1:] &= np.diff(at.days[row]) <= 1
-        opens = np.diff(row, prepend=-1) > 0
-        spell = np.cumsum(opens | ~repeat) - 1
-        start = position[opens | ~repeat][spell]
-        age = position - start + repeat[start]
-        after = np.append(False, age[:-1] >= 2) & ~opens
-        stale[own, station, kind] = np.bincount(spell, repeat)[spell] >= STALE_READINGS
-        unmoved[own, station, kind] = np.bincount(spell, shifted[own] & repeat)[spell] > 0
+        row, values = at.row[own], at.values[:, station, kind][own]
+        counts["count"][:, station, kind] = count = np.bincount(row, minlength=len(at.days))
+        counts["shifts"][:, station, kind] = np.bincount(row[shifted[own]], minlength=len(at.days))
+        # From here on, only the repeats are looked at. A spell ends with its day.
+        place = np.flatnonzero(values[1:] == values[:-1]) + 1
+        place = place[at.days[row[place]] - at.days[row[place - 1]] <= 1]
+        times, days = own[place], row[place]
+        opens, closes = row[place - 1] != days, place == np.cumsum(count)[days] - 1
+        begins = opens | (np.diff(place, prepend=-1) > 1)
+        spell = np.cumsum(begins) - 1
+        age = np.arange(len(place)) - np.flatnonzero(begins)[spell] + 1
+        long = np.bincount(spell)[spell] >= STALE_READINGS
+        stale[:, station, kind][times[long]] = True
+        unmoved[:, station, kind][times[long & (np.bincount(spell, shifted[times])[spell] > 0)]] = True
         each = {
-            "count": None,
-            "repeats": repeat,
-            "lead": opens[start] & repeat[start],
-            "trail": age * np.append(opens[1:], True),
-            "after": after,
-            "again": after & repeat,
-            "shifts": shifted[own],
-            "missed": shifted[own] & repeat,
+            "repeats": None,
+            "lead": opens[begins][spell],
+            "trail": age * closes,
+            "after": (age >= 2) & ~closes,
+            "again": age >= 3,
+            "missed": shifted[times],
         }
-        for name, values in each.items():
-            counts[name][:, station, kind] = np.bincount(row, values, len(at.days))
-        counts["longest"][row[opens], station, kind] = np.maximum.reduceat(age, position[opens])
-    return counts, stale, unmoved & stale
+        for name, weights in each.items():
+            counts[name][:, station, kind] = np.bincount(days, weights, len(at.days))
+        np.maximum.at(counts["longest"][:, station, kind], days, age.astype(np.uint16))
+    return counts, stale, unmoved
 
 
 def may_be_zero(stations: int) -> Mask:
@@ -218,7 +221,7 @@ def may_be_zero(stations: int) -> Mask:
 
 def _dead(at: Moments, values: Floats, zero: Mask) -> Mask:
     """A zero that may be true is believed only on a day that has nothing else."""
-    alive = (at.total(np.isfinite(values) & ~zero) > 0)[at.row]
+    alive = at.each_time(at.total(np.isfinite(values) & ~zero) > 0)
     return np.asarray(zero & (alive | ~may_be_zero(zero.shape[1])))
 
 
@@ -242,11 +245,11 @@ def _steady(
     sound = np.isfinite(resistance)
     settled = sound & ~unsettled[:, None]
     # A flow that never rests is a noisy meter's, and then the day's many readings must do.
-    settled |= sound & ((at.total(settled) < 2) & (at.total(sound) >= 6))[at.row]
+    settled |= sound & at.each_time((at.total(settled) < 2) & (at.total(sound) >= 6))
     # A transmitter that froze during the day must not outvote what it read before.
     voting = at.preferring(settled, fresh, least=3)
-    excess = resistance / at.median(resistance, voting)[at.row]
-    scatter = MAD_TO_SD * at.median(np.abs(excess - 1), voting)[at.row]
+    excess = resistance / at.each_time(at.median(resistance, voting))
+    scatter = MAD_TO_SD * at.each_time(at.median(np.abs(excess - 1), voting))
     allowed = np.maximum(
         np.maximum(SPIKE_SIGMAS * scatter, SPIKE_SHARE), ratio(SPIKE_MPA, friction_mpa / excess)
     )
@@ -259,7 +262,7 @@ def _without_spikes(at: Moments, flow: Floats, excess: Floats, exponent: float) 
     factor = excess ** (1 / exponent)
     least, most = np.fmin.reduce(factor, axis=1), np.fmax.reduce(factor, axis=1)
     odd = (least > 1 + FLOW_SPIKE_SHARE) | (most < 1 - FLOW_SPIKE_SHARE)
-    implied, usual = flow * ((least + most) / 2)[:, None], at.median(flow)[at.row]
+    implied, usual = flow * ((least + most) / 2)[:, None], at.each_time(at.median(flow))
     return np.where(odd[:, None] & (np.abs(implied - usual) < np.abs(flow - usual)), implied, flow)
 
 
@@ -281,7 +284,9 @@ def _station_means(at: Moments, values: Floats, volume: Floats, unsettled: Mask)
 def _at_rest(at: Moments, standing: Mask) -> Summary:
     """What pairs of transmitters differ by once the line has come to rest."""
     resting = standing & np.roll(standing, 1) & at.follows
-    values = np.where(resting[:, None, None] & (at.values != 0), at.values, np.nan)
+    values = np.where(
+        resting[:, None, None] & (at.values[..., :TEMPERATURE] != 0), at.values[..., :TEMPERATURE], np.nan
+    )
     return {
         "resting_fall": at.median(values[:, :-1, DISCHARGE] - values[:, 1:, SUCTION]),
         "resting_loss": at.median(values[..., MANIFOLD] - values[..., DISCHARGE]),

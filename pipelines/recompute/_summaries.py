@@ -66,8 +66,13 @@ def _of_line(memo: dict[str, Any], place: int) -> Summary:
 
 def _changed_days(log: SectionLog, by_line: dict[str, Summary], before: np.ndarray, now: np.ndarray) -> Ints:
     """The days that hold any of a restamped UTC date, the day after each, and those of another density."""
-    pairs = (dates + 1j * stamps for dates, stamps in (before, now))
-    dates = np.unique(np.setxor1d(*pairs).real).astype(np.int64).astype("datetime64[D]")
+    both, old, new = np.intersect1d(before[0], now[0], assume_unique=True, return_indices=True)
+    kept = both[before[1, old] == now[1, new]]
+    dates = (
+        np.setdiff1d(np.append(before[0], now[0]), kept, assume_unique=True)
+        .astype(np.int64)
+        .astype("datetime64[D]")
+    )
     instants = (dates[:, None] + np.array([0, 43_200, 86_399], "timedelta64[s]")).ravel()
     touched = days_of(instants, log.spec.time_zone, log.spec.settings.day_ends_at_hour)
     days = touched.astype("datetime64[D]").astype(np.int64)
