@@ -9,6 +9,8 @@ from analytics.arrays import Floats, Mask
 HABIT_DAYS, LEAST_HABIT_DAYS = 10, 3
 # Two missed rounds of a two-hourly log leave the day whole.
 LONGEST_GAP_H = 6.5
+# No habit makes up for a longer one: the line may have stood for all of it.
+LONGEST_USUAL_GAP_H = 11.0
 NOON_SLACK_H = 1.0
 
 
@@ -25,6 +27,7 @@ def whole_days(summary: Summary) -> Mask:
     by_habit = (tail_h <= _usual(tail_h, 0.75) + _usual(step_h, 0.5) / 2) & (
         gap_h <= np.maximum(1.5 * _usual(gap_h, 0.75), LONGEST_GAP_H)
     )
+    by_habit &= gap_h <= np.maximum(1.5 * step_h, LONGEST_USUAL_GAP_H)
     evenly = ~lone & (tail_h <= 1.25 * step_h) & (gap_h <= np.maximum(1.5 * step_h, LONGEST_GAP_H))
     # A log of one row a day is stored at the middle of each day, or else is read at one hour of every day.
     new = np.arange(len(rows)) < LEAST_HABIT_DAYS

@@ -75,6 +75,7 @@ def reduce_line(spec: SectionSpec, line: LineSpec, summary: Summary, lab: pd.Dat
     resistance = pressure_head_m(summary["fall"] - (climb_mpa + offset_mpa) * summary["per_flow"], density)
     span_frozen = frozen[:, :-1, DISCHARGE] | frozen[:, 1:, SUCTION] | stuck_flow[:, :-1]
     span_dead = dead[:, :-1, DISCHARGE] | dead[:, 1:, SUCTION]
+    span_dead |= (summary["used"] == 0) & (summary["cause"] == LEFT_OUT.index(StationReason.DEAD))
     rises = resistance <= 0
     resistance[span_frozen | span_dead | rises | (length_km <= 0)] = np.nan
     head_m = resistance * flow[:, :-1] ** (2 - m)
@@ -83,7 +84,7 @@ def reduce_line(spec: SectionSpec, line: LineSpec, summary: Summary, lab: pd.Dat
     # Beside one another, the spans' resistances say how wide each is under any law, and without a viscosity.
     shapes = span_shapes(spec, line, day)
     clean = length_km * np.nan_to_num(viscosity, nan=1.0) ** m / shapes ** (5 - m)
-    narrowing_pct = with_unread_spans(100 * np.log(resistance / clean) / (5 - m), length_km)
+    narrowing_pct = with_unread_spans(100 * np.log(resistance / clean) / (5 - m), length_km, span_dead)
     resistance = np.where(np.isnan(resistance), clean * np.exp(narrowing_pct * (5 - m) / 100), resistance)
     resistance[~ran] = np.nan
     working_flow = np.where(stuck_flow[:, :-1], flow[:, :-1], summary["working_flow"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytics._stations.series import Ints, held, latest_row, recent_median
-from analytics.arrays import Floats, ratio
+from analytics.arrays import Floats, Mask, ratio
 from analytics.geometry import series_diameter_m, total_length_km
 from analytics.inputs import LineSpec, SectionSpec, Segment
 
@@ -29,10 +29,11 @@ def span_shapes(spec: SectionSpec, line: LineSpec, day: Ints) -> Floats:
     return shapes
 
 
-def with_unread_spans(narrowing_pct: Floats, length_km: Floats) -> Floats:
+def with_unread_spans(narrowing_pct: Floats, length_km: Floats, dead: Mask) -> Floats:
     """Fills a span's day from the spans that were read, as it has lately moved with them.
 
-    A span that has never been read beside them stays unknown.
+    One that has never been read beside them stays unknown. But if it is `dead`, which an alert tells of, and
+    the others are most of the line, it is taken to be like them.
     """
     filled, read = narrowing_pct.copy(order="F"), np.isfinite(narrowing_pct)
     wanting = np.flatnonzero(read.any(axis=1) & ~read.all(axis=1))
@@ -41,7 +42,9 @@ def with_unread_spans(narrowing_pct: Floats, length_km: Floats) -> Floats:
         rows = wanting[pattern_of.ravel() == number]
         others = (narrowing_pct[:, known] * length_km[known]).sum(axis=1) / length_km[known].sum()
         for span in np.flatnonzero(~known):
-            filled[rows, span] = _following(others, narrowing_pct[:, span], rows)
+            guess = _following(others, narrowing_pct[:, span], rows)
+            alike = np.isnan(guess) & dead[rows, span] & (2 * length_km[known].sum() >= length_km.sum())
+            filled[rows, span] = np.where(alike, others[rows], guess)
     return filled
 
 

@@ -43,7 +43,7 @@ def summarise(
     spec: SectionSpec, readings: pd.DataFrame | None, lab: pd.DataFrame | None
 ) -> dict[str, Summary]:
     """By line. Readings of a station whose place is unknown are of no use."""
-    if readings is None or len(spec.stations) < 2:
+    if readings is None or len({station.km for station in spec.stations}) < 2:
         return {}
     placed = readings["station"].isin([station.code for station in spec.stations])
     own = ((line, readings[placed & (readings["line"] == line.code)]) for line in spec.lines)
@@ -133,7 +133,8 @@ def _standing_m3_h(spec: SectionSpec, line: LineSpec) -> float:
 def _pumping(spec: SectionSpec, values: Floats, climb_mpa: Floats) -> Mask:
     """By the pressures alone, so that a flow meter at zero is not taken for a stop."""
     length_km = np.diff([station.km for station in spec.stations])
-    friction_mpa = values[:, :-1, DISCHARGE] - values[:, 1:, SUCTION] - climb_mpa
+    discharge = values[:, :-1, DISCHARGE]
+    friction_mpa = np.where(discharge == 0, np.nan, discharge) - values[:, 1:, SUCTION] - climb_mpa
     sloping = friction_mpa > np.maximum(PUMPING_MPA_PER_KM * length_km, TOLERANCE_MPA)
     raised = (values[..., DISCHARGE] - values[..., SUCTION] > PUMPING_MPA) & (values[..., SUCTION] != 0)
     return np.asarray(

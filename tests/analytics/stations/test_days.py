@@ -150,3 +150,8 @@ def test_a_typed_day_is_used_and_its_disagreement_recorded():
     assert reduced["typed"].tolist() == [True, True, False]
     assert reduced["disagreement"].tolist() == ["", "flow_m3_s", ""]
     assert reduced.loc[1, ["typed_value", "flow_m3_s", "diameter_m"]].tolist() == pytest.approx([1.1, 1, 0.8])
+
+
+def test_no_habit_makes_one_shifts_readings_a_whole_day():
+    times = every(2, 240)
+    assert set(days_of(one_span(times[times.hour <= 8]))["diameter_reason"]) == {"partly_logged"}

@@ -106,3 +106,20 @@ def test_impossible_pressures_are_left_out_with_their_reason(station, column, ad
 def test_a_fault_that_an_engineer_has_marked_raises_nothing():
     log = replace(failing("dead", "B", "suction_mpa").log, periods=(MarkedPeriod(day(59), day(67)),))
     assert not meter_alerts(assessed(log))
+
+
+def test_a_transmitter_that_was_dead_from_the_start_costs_only_its_span():
+    simulation = simulated(replace(HEALTHY, wax_shares=(1, 1, 1)))
+    fouling = assessed(edited(simulation.log, "B", "discharge_mpa", 0, 200, lambda _: 0.0))
+    assert [named(each) for each in meter_alerts(fouling)] == [("dead_instrument", "B", "discharge_mpa")]
+    assert (fouling.days["drop_pct"] - simulation.truth.days["drop_pct"]).abs().median() < 0.3
+    assert fouling.stations.span_days.query("from_station == 'B'")["drop_pct"].isna().all()
+
+
+def test_a_station_that_sends_only_zeros_is_one_fault_and_no_stop():
+    log = simulated(HEALTHY).log
+    for column in log.stations.columns[3:]:
+        log = edited(log, "A", column, 60, 63, lambda _: 0.0)
+    fouling = assessed(log)
+    assert fouling.days["diameter_reason"][60:64].tolist() == ["dead_instrument"] * 4
+    assert [each.facts["station"] for each in meter_alerts(fouling)] == ["A"]
