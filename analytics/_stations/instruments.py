@@ -55,7 +55,7 @@ def check_instruments(summary: Summary) -> tuple[Mask, Mask, list[InstrumentFaul
     """The frozen and the dead, as days by stations by instruments, and the faults that deserve an alert."""
     frozen, dead = (np.zeros(summary["count"].shape, bool, "F") for _ in range(2))
     faults: list[InstrumentFault] = []
-    believable = may_be_zero(frozen.shape[1])
+    believable = may_be_zero(summary["count"].shape[1])
     for station, kind in np.argwhere(summary["count"].any(axis=0) | summary["zeros"].any(axis=0)).tolist():
         own = {name: each[:, station, kind] for name, each in summary.items() if each.ndim == 3}
         found = list(_frozen(own, frozen[:, station, kind]))

@@ -22,7 +22,7 @@ from analytics._stations.oil import Oil, oil_on
 from analytics._stations.series import Ints, along, held, recent_median
 from analytics._stations.spans import span_shapes, with_unread_spans
 from analytics._stations.summary import TOLERANCE_MPA, Summary
-from analytics.arrays import Case, Floats, Mask, first_reason, ratio
+from analytics.arrays import Floats, Mask, first_reason, ratio
 from analytics.geometry import geometry_on
 from analytics.hydraulics import GRAVITY_M_S2, mass_t, pressure_head_m
 from analytics.inputs import LineSpec, SectionSpec
@@ -113,13 +113,12 @@ def reduce_line(spec: SectionSpec, line: LineSpec, summary: Summary, lab: pd.Dat
     readings |= _side_flows(spec, readings, stations, friction_m)
 
     left_out = np.array([str(each) for each in LEFT_OUT], dtype=object)[summary["cause"]]
-    own: list[Case] = [(span_dead, StationReason.DEAD), (span_frozen, StationReason.FROZEN)]
-    own += [(rises, StationReason.HEAD_RISES)]
-    for mask, reason in reversed(own):
-        left_out[mask] = reason.value  # type: ignore[attr-defined]
+    left_out[rises] = StationReason.HEAD_RISES.value
+    left_out[span_frozen] = StationReason.FROZEN.value
+    left_out[span_dead] = StationReason.DEAD.value
     used = np.where(span_dead | span_frozen | rises | ~ran[:, None], 0, summary["used"])
     unread = ran[:, None] & (used == 0)
-    lacking = [(mask.any(axis=1), reason) for mask, reason in oil.lacking(span_c, viscosity)]
+    lacking = [(mask.any(axis=1), why) for mask, why in oil.lacking(span_c, viscosity)]
     no_flow = ~(ran | stopped | backwards)
     reason = first_reason(
         (no_flow & stuck_flow[:, 0], StationReason.FROZEN),

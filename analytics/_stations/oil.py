@@ -8,7 +8,7 @@ import pandas as pd
 from analytics._samples import Samples, hold_samples
 from analytics._stations.codes import StationReason
 from analytics._stations.series import Ints, held, latest_row, recent_median
-from analytics.arrays import Case, Floats, Values, ratio
+from analytics.arrays import Floats, Mask, Values, ratio
 
 KELVIN = 273.15
 # Walther's slope B of anything from petrol to bitumen. A sample that gives another holds a slip.
@@ -62,7 +62,7 @@ class Oil:
         at_c = np.where(np.isnan(temperature_c), self.density_at_c, temperature_c)
         return np.asarray(self.density.values * expansion(self.density.values, at_c))
 
-    def lacking(self, temperature_c: Floats, viscosity_mm2_s: Floats) -> list[Case]:
+    def lacking(self, temperature_c: Floats, viscosity_mm2_s: Floats) -> list[tuple[Mask, str]]:
         """Why a sample that holds gives no viscosity."""
         unusable = np.isnan(viscosity_mm2_s) & np.isfinite(self.viscosity.values)
         return [

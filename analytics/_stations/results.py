@@ -26,6 +26,7 @@ Columns = dict[str, np.ndarray]
 OPEN_DAYS, OPEN_SHARE, MOST_OPEN_M = 365, 0.1, 25.0
 THROTTLING_NOISE_M = 3.0
 PRICE_DAYS = 30
+UNREAD_DAYS = 14
 # A typed value disagrees with the stations' if it is off by more than this share.
 DISAGREEMENTS = {
     "hours": 0.125,
@@ -152,8 +153,8 @@ def _span_days(
     shares = smoothed_shares(np.where(blind, np.nan, spans["log_share"]), line.day, cleaning)
     # A span that is filled in from its neighbours for weeks is no longer known.
     read = np.where(spans["unread"], np.nan, np.where(spans["readings"] > 0, 1.0, np.nan))
-    pumped = np.cumsum(line.readings["hours"] > 0)
-    estimate_m = estimate_m * np.exp(shares) * held(read, pumped, 14)
+    pumped = np.cumsum(line.readings["hours"] > 0, dtype=np.int64)
+    estimate_m = estimate_m * np.exp(shares) * held(read, pumped, UNREAD_DAYS)
     reference_m = reference_m * spans["shape"]
     reason = np.where(spans["unread"], spans["left_out_reason"], line_reason[:, None])
     reason[np.isfinite(spans["diameter_m"])] = ""

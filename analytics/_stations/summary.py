@@ -43,7 +43,7 @@ def summarise(
     spec: SectionSpec, readings: pd.DataFrame | None, lab: pd.DataFrame | None
 ) -> dict[str, Summary]:
     """By line. Readings of a station whose place is unknown are of no use."""
-    if readings is None or len({station.km for station in spec.stations}) < 2:
+    if readings is None or len(spec.stations) < 2:
         return {}
     placed = readings["station"].isin([station.code for station in spec.stations])
     own = ((line, readings[placed & (readings["line"] == line.code)]) for line in spec.lines)
