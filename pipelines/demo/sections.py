@@ -1,4 +1,4 @@
-"""The published days, and three simulated sections that end today."""
+"""The published days, and three simulated sections, of which one logs its stations' readings."""
 
 import tomllib
 from dataclasses import replace
@@ -7,9 +7,12 @@ from itertools import starmap
 from pathlib import Path
 
 import pandas as pd
+from django.conf import settings
 
 from analytics.inputs import PumpEventKind, SectionLog, Settings, UnitSpec
 from analytics.simulator import Flaws, Pigging, Scenario, Wax, simulate
+from analytics.simulator._stations import Instruments, simulate_stations
+from analytics.simulator.scenario import Plan
 from pipelines.demo.store import store_log
 from pipelines.models.annual_energy import AnnualEnergy
 from pipelines.models.rates import Enterprise, Rate, RateKind
@@ -25,6 +28,7 @@ WEAR_AND_OVERHAUL_PCT = {1: (0.6, 11.0), 2: (0.5, 7.0), 3: (0.3, 4.5)}
 # Round figures, for show.
 WORK_COSTS = {PumpEventKind.OVERHAUL: 180_000, PumpEventKind.IMPELLER: 95_000}
 ENTERPRISE_TCE = 190_000
+_FED_BY_STATIONS = "SIM-3"
 
 
 def load_published(changes: Changes) -> None:
@@ -78,10 +82,19 @@ def with_priced_work(log: SectionLog) -> SectionLog:
     )
 
 
+def _log_of(scenario: Scenario) -> SectionLog:
+    if scenario.code != _FED_BY_STATIONS:
+        return simulate(scenario).log
+    # It ends yesterday, since today's later readings have not been taken yet.
+    planned = replace(scenario, end=scenario.end - timedelta(days=1), plan=Plan(throttled_months_share=0.4))
+    instruments = Instruments(time_zone=settings.TIME_ZONE, wax_shares=(1.0, 4.0, 2.0), failures_a_year=1.0)
+    return simulate_stations(planned, instruments).log
+
+
 def load_simulated(today: date, changes: Changes) -> None:
     save_record(Enterprise(name="Demo enterprise (simulated)", currency="BYN"), changes=changes)
     for kind, value in ((RateKind.TARIFF, 0.25), (RateKind.CO2, 0.4)):  # round figures, for show
         save_record(Rate(kind=kind, valid_from=today - HISTORY, value=value), changes=changes)
     save_record(AnnualEnergy(year=today.year - 1, total_tce=ENTERPRISE_TCE), changes=changes)
     for name, scenario in scenarios(today).items():
-        store_log(with_priced_work(simulate(scenario).log), name=name, changes=changes)
+        store_log(with_priced_work(_log_of(scenario)), name=name, changes=changes)

@@ -1,5 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
+from analytics._throttling_costs import ThrottlingReason
 from analytics.ideal import IdealWarning
 from analytics.norms import NormReason
 from analytics.potential import PotentialReason
@@ -7,6 +8,11 @@ from analytics.pumps.lineups import LineupReason
 from analytics.pumps.wear import PumpReason
 
 LABELS = {
+    ThrottlingReason.NOT_READ: _("The manifold or discharge pressure is not logged, or was left out."),
+    ThrottlingReason.NO_EFFICIENCY: _("The throttled head is known, but not the pumps' efficiency."),
+    ThrottlingReason.SOME_DAYS: _("Some days are unknown, and are not in the sum."),
+    "span_unread": _("Too few of the spans' recent readings are sound to tell this one from the others."),
+    "no_station_readings": _("This day has no station readings, or is not over yet."),
     PumpReason.NO_UNIT_HEAD: _("The unit's own head is not logged, so its efficiency cannot be known."),
     PumpReason.NOT_RUN: _("No running day is logged for this unit."),
     PumpReason.TOO_FEW_DAYS: _("Too few sound days since the log began or the last overhaul."),

@@ -8,18 +8,21 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from analytics._throttling_costs import ThrottlingMonth
 from analytics.norms import MonthNorm, Norm, planned_norm
 from analytics.potential import Potential
 from pipelines.api.access import SeesPlant
 from pipelines.api.serializers import serializer_for
 from pipelines.api.shapes import asking, named, shape_of
 from pipelines.api.views import InputViewSet, validated
+from pipelines.audit._throttling import throttling_of
 from pipelines.audit.days import year_unless_given
 from pipelines.audit.norms import latest_model, norms_of
 from pipelines.audit.potential import potential_of
 from pipelines.audit.quantities import ENTERPRISE_ENERGY, NORM_PLAN
 from pipelines.models.annual_energy import AnnualEnergy
 from pipelines.models.plant import Section
+from pipelines.models.pumps import Station
 
 
 def period_fields(**options: Any) -> dict[str, Any]:
@@ -34,6 +37,13 @@ PotentialQuery = asking(
 )
 PeriodPotential = type("PeriodPotentialSerializer", (shape_of(Potential),), period_fields())
 NormsQuery = asking("NormsQuery", [], section=serializers.CharField(), **period_fields(default=None))
+_ThrottlingQuery = asking(
+    "ThrottlingQuery",
+    [],
+    section=serializers.ListField(child=serializers.CharField(), default=list, help_text="By default, all."),
+    station=serializers.CharField(default=None, help_text="The station's code."),
+    **period_fields(default=None),
+)
 PlanQuery = asking("PlanQuery", NORM_PLAN, section=serializers.CharField())
 
 
@@ -85,6 +95,21 @@ class Norms(viewsets.ViewSet):
         return Response(shape_of(Norm)(planned_norm(latest_model(section), **query)).data)
 
 
+class _Throttling(viewsets.ViewSet):
+    permission_classes = [SeesPlant]
+
+    @extend_schema(parameters=[_ThrottlingQuery], responses=shape_of(ThrottlingMonth)(many=True))
+    def list(self, request: Request) -> Response:
+        """What throttling cost, by station and month. The sums lack `unknown_days` of the `days`."""
+        query, every = validated(_ThrottlingQuery, request.query_params), Section.objects.order_by("code")
+        sections = named(every, "section", *query["section"]) or [*every]
+        if query["station"]:
+            named(Station.objects.filter(section__in=sections), "station", query["station"])
+        months = throttling_of(*period_of(query), sections)
+        chosen = [each for each in months if query["station"] in (None, each.station)]
+        return Response(shape_of(ThrottlingMonth)(chosen, many=True).data)
+
+
 class AnnualEnergies(InputViewSet):
     """The enterprise's total energy by year, which the annual target is a percentage of."""
 
@@ -92,4 +117,9 @@ class AnnualEnergies(InputViewSet):
     serializer_class = serializer_for(AnnualEnergy)
 
 
-ROUTES = {"potential": SavingsPotential, "norms": Norms, "annual-energy": AnnualEnergies}
+ROUTES = {
+    "potential": SavingsPotential,
+    "norms": Norms,
+    "throttling": _Throttling,
+    "annual-energy": AnnualEnergies,
+}

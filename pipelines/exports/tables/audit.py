@@ -1,12 +1,15 @@
-"""Pumps, line-ups, the breakdown of electricity, norms and the savings potential."""
+"""Pumps, line-ups, spans, the breakdown of electricity, throttling, norms and the savings potential."""
 
 from collections.abc import Iterator
 from dataclasses import fields
 
 from django.db.models import Model
 
+from analytics._throttling_costs import ThrottlingMonth
 from analytics.norms import MonthNorm
 from analytics.potential import Reserve, SectionMeans
+from pipelines.audit._spans import span_days
+from pipelines.audit._throttling import throttling_of
 from pipelines.audit.days import year_unless_given
 from pipelines.audit.norms import norms_of
 from pipelines.audit.potential import potential_of
@@ -43,6 +46,26 @@ POTENTIAL_COLUMNS = [
     "warnings",
     "clean_diameter_m",
 ]
+# Scripts rely on the first eight, in this order.
+_SPAN_COLUMNS = (
+    "date", "section", "line", "from_station", "to_station", "diameter_m", "diameter_estimate_m", "drop_pct",
+    "diameter_reason", "drop_reason", "reference_diameter_m", "friction_head_m", "readings", "left_out",
+    "left_out_reason", "position",
+)  # fmt: skip
+_THROTTLING_COLUMNS = [field.name for field in fields(ThrottlingMonth)]
+
+
+def _span_rows(selection: Selection) -> Iterator[Row]:
+    own = [name for name in _SPAN_COLUMNS if name not in ("section", "line")]
+    for section in selection.sections():
+        stored = selection.narrow(span_days().filter(section=section), "date")
+        for row in stored.order_by("date", "line_id", "position").values(*own, "line__code"):
+            yield in_columns(row | {"section": section.code, "line": row["line__code"]}, _SPAN_COLUMNS)
+
+
+def _throttling_rows(selection: Selection) -> Iterator[Row]:
+    for month in throttling_of(selection.first_day, selection.last_day, selection.sections()):
+        yield in_columns(vars(month), _THROTTLING_COLUMNS)
 
 
 def state_rows(selection: Selection) -> Iterator[Row]:
@@ -89,6 +112,8 @@ TABLES = [
     ),
     model_table("lineups", Lineup, columns(Lineup), date_field=None, order=("line_id", "flow_mean_m3_h")),
     model_table("breakdown", Breakdown, columns(Breakdown, "date")),
+    Table("spans", _SPAN_COLUMNS, _span_rows),
+    Table("throttling", _THROTTLING_COLUMNS, _throttling_rows),
     Table("norms", NORM_COLUMNS, norm_rows),
     Table("potential", POTENTIAL_COLUMNS, potential_rows),
 ]

@@ -3,6 +3,8 @@
 import { day, daySplits, dayTicks, number, numberTicks } from "./chart-formats.js";
 import { colour, extent, paint } from "./chart-layers.js";
 
+const PLACES_PADDING = 44; // pixels, for half of the last place's name
+
 let charts = [];
 
 export function drawCharts(figures) {
@@ -33,6 +35,7 @@ class Chart {
     this.tip = figure.querySelector(".chart-tip");
     this.table = figure.querySelector(".chart-table");
     this.notes = new Map(this.spec.notes);
+    this.places = new Map(this.spec.places);
 
     const series = this.spec.layers.filter((layer) => layer.y);
     series.forEach((layer) => sortByX(layer, this.spec.x));
@@ -78,7 +81,7 @@ class Chart {
     const widest = (labels) => Math.max(0, ...(labels ?? []).map((label) => label.length));
     return {
       ...this.size,
-      padding: [8, 16, 0, 0],
+      padding: [8, this.places.size ? PLACES_PADDING : 16, 0, 0],
       legend: { show: false },
       series: [{}, { paths: () => null, points: { show: false } }],
       scales: { x: { time: false, range: () => this.view }, y: { range: () => this.yRange() } },
@@ -115,6 +118,9 @@ class Chart {
       };
     }
     const titled = { size: 28, label: xLabel || undefined, labelSize: 20 };
+    if (this.places.size) {
+      return { ...titled, size: 42, splits: () => this.shownX(), values: (plot, ticks) => this.placeTicks(ticks) };
+    }
     if (axis === "numbers") {
       return { ...titled, space: 70, values: (plot, ticks, index, space, step) => numberTicks(ticks, step) };
     }
@@ -125,6 +131,20 @@ class Chart {
       splits: () => this.x.filter((x) => x % every() === 0),
       values: (plot, ticks) => ticks.map((tick) => names[tick]),
     };
+  }
+
+  // Each name is cut to the room that its neighbours and the chart's edges leave it.
+  placeTicks(ticks) {
+    const [low, high] = this.view;
+    const pixels = ticks.map((x) => 50 + ((x - low) / (high - low)) * (this.size.width - 50 - PLACES_PADDING));
+    return ticks.map((x, i) => {
+      const before = i ? pixels[i] - pixels[i - 1] : 2 * pixels[i];
+      const after = i < ticks.length - 1 ? pixels[i + 1] - pixels[i] : 2 * (this.size.width - pixels[i]);
+      const letters = Math.floor(Math.min(before, after) / 7.5);
+      const name = this.places.get(x);
+      if (letters < 3) return "";
+      return `${name.length > letters ? `${name.slice(0, letters - 1)}…` : name}\n${number(x, 0)}`;
+    });
   }
 
   yRange() {
@@ -222,6 +242,7 @@ class Chart {
 
   xText(x) {
     const { axis, names, xDecimals } = this.spec;
+    if (this.places.has(x)) return `${number(x, xDecimals)} · ${this.places.get(x)}`;
     return axis === "days" ? day(x) : axis === "names" ? names[x] : number(x, xDecimals);
   }
 

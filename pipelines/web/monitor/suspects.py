@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
+from pipelines.formats import format_significant
 from pipelines.labels import explain
+from pipelines.models._station_days import ReducedDay
 from pipelines.models.days import LineDay, SectionDay
 from pipelines.models.plant import Line, Section
 from pipelines.models.readings import LineReading
@@ -46,14 +48,20 @@ def suspects_of(section: Section, line: Line | None) -> list[Suspect]:
 
 
 def in_site_units(section: Section, suspects: Sequence[Suspect]) -> list[tuple[Suspect, str]]:
-    """Each suspect value as the operator typed it."""
+    """Each suspect value as the operator typed it, or as the stations' readings give it."""
     units = SiteUnits.of(section)
-    readings = LineReading.objects.filter(section=section, date__in=[each.date for each in suspects])
-    logged = {(row["date"], row["code"]): row for row in readings.annotate(code=F("line__code")).values()}
+    days = Q(section=section, date__in=[each.date for each in suspects])
+    logged = {
+        (row["date"], row["code"]): row
+        for readings in (ReducedDay.objects.filter(days), LineReading.objects.filter(days))
+        for row in readings.annotate(code=F("line__code")).values()
+    }
     rows = []
     for each in suspects:
         values: Any = logged.get((each.date, each.line), {"energy_kwh": each.energy_kwh})
         value = units.from_stored(each.value, values.get(each.value), values)
-        shown = "" if value is None else f": {as_read(value)}\u00a0{units.symbol(each.value)}"
+        # A mean of many readings has more digits than mean anything.
+        number = format_significant(value, 4) if "typed" in values else value is not None and as_read(value)
+        shown = "" if value is None else f": {number}\u00a0{units.symbol(each.value)}"
         rows.append((each, explain(each.value) + shown))
     return rows

@@ -16,6 +16,7 @@ from analytics.pumps.breakdown import PARTS, SPLIT_DAYS
 from pipelines.models.days import SectionDay
 from pipelines.models.plant import Section
 from pipelines.models.pump_results import Breakdown
+from pipelines.web.audit._throttling import throttling_table
 from pipelines.web.audit.forms import PeriodForm
 from pipelines.web.charts import Chart, Curve, Points, Tone
 from pipelines.web.menu import VIEW
@@ -121,6 +122,7 @@ def section_breakdown(request: HttpRequest, code: str) -> HttpResponse:
         months = list(Breakdown.objects.filter(section=section, date__range=(first, last)))
         totals = ("days", "energy_kwh", "left_out_days", "left_out_kwh")
         context |= {name: added_up(months, name) for name in totals} | ideal_context(section, first, last)
+        context["throttling"] = throttling_table(section, first, last)
         if context["days"]:
             context |= {"parts": parts_of(months), "chart": monthly_chart(months)}
         else:

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.decorators import permission_required
+from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -12,13 +13,15 @@ from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from pipelines.models._station_days import ReducedDay
 from pipelines.models.cleanings import Dismissal, LineInput, MarkedPeriod, Verdict
 from pipelines.models.plant import Section
 from pipelines.models.readings import EnergyReading, LineReading
 from pipelines.permissions import loggable_section_ids
 from pipelines.web.editing import EditPage, RecordForm, needs
-from pipelines.web.lists import page_of
+from pipelines.web.lists import ROWS_PER_PAGE, page_of
 from pipelines.web.menu import VIEW
+from pipelines.web.monitor._disagreements import disagreeing, in_words
 from pipelines.web.monitor.suspects import in_site_units, suspects_of
 from pipelines.web.sections import section_or_404
 from pipelines.writes.history import Changes
@@ -36,6 +39,7 @@ def review_of(section: Section) -> str:
 def review(request: HttpRequest, code: str) -> HttpResponse:
     section = section_or_404(code)
     page = page_of(request, suspects_of(section, None))
+    differing = Paginator(disagreeing(section), ROWS_PER_PAGE).get_page(request.GET.get("differing"))
     context: dict[str, Any] = {
         name: model.objects.filter(section=section).select_related("line").reverse()
         for name, model in (("periods", MarkedPeriod), ("verdicts", Verdict), ("dismissals", Dismissal))
@@ -44,6 +48,8 @@ def review(request: HttpRequest, code: str) -> HttpResponse:
         "section": section,
         "page": page,
         "suspects": in_site_units(section, page),
+        "differing": differing,
+        "disagreements": in_words(section, differing),
         "may_log": section.pk in loggable_section_ids(request.user),
     }
     return render(request, "pipelines/review/section.html", context)
@@ -74,8 +80,9 @@ def rule(request: HttpRequest, code: str) -> HttpResponse:
 
     def write(changes: Changes) -> None:
         day, line = Q(section=section, date=form.values["date"]), form.values.get("line")
-        of_line = LineReading.objects.filter(day, **({"line": line} if line else {}))
-        if not of_line.exists() and (line or not EnergyReading.objects.filter(day).exists()):
+        of_line = day & Q(line=line) if line else day
+        logged = LineReading.objects.filter(of_line).exists() or ReducedDay.objects.filter(of_line).exists()
+        if not logged and (line or not EnergyReading.objects.filter(day).exists()):
             raise Refused([Problem(_("Nothing is logged for this day."), column="date")])
         form.record = Verdict.objects.filter(day, line=line).first() or verdict
         form.save(changes)

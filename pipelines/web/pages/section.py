@@ -18,6 +18,8 @@ from pipelines.models.days import DetectedCleaning, SectionDay
 from pipelines.models.rates import Enterprise
 from pipelines.models.savings import EnergyModel, Saving
 from pipelines.web.menu import VIEW
+from pipelines.web.monitor._disagreements import disagreeing, in_words
+from pipelines.web.monitor._spans import where_the_wax_is
 from pipelines.web.monitor.model import coefficient_rows, model_charts, range_rows
 from pipelines.web.monitor.performance import performance_charts
 from pipelines.web.monitor.savings import accumulated_chart
@@ -59,7 +61,11 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
         .select_related("line")
         .reverse()[:RECENT_ROWS],
         "detected_count": DetectedCleaning.objects.filter(section=section).count(),
+        "wax": where_the_wax_is(section, line, request.GET),
     }
+    if context["wax"]:
+        differing = Paginator(disagreeing(section, line), RECENT_ROWS).page(1)
+        context |= {"differing": differing, "disagreements": in_words(section, differing)}
     return render(request, "pipelines/monitor/diameter.html", context)
 
 
