@@ -61,7 +61,7 @@ def run_to_plan(
 
     runs = starting_order(scenario, line) < duty.units[:, :, None]
     part_hours = runs * (duty.share * hours)[:, :, None]
-    unit_hours = part_hours.sum(axis=0)
+    unit_hours = np.minimum(part_hours.sum(axis=0), hours[:, None])  # rounding may pass 24
     loss_pct, overhauls = _wear(scenario, line, unit_hours)
     unworn_kwh = (part_hours * duty.unit_kw(pump, given.density)[:, :, None]).sum(axis=0)
     unit_kwh = unworn_kwh / (1 - loss_pct / 100)

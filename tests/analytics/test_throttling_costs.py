@@ -52,7 +52,7 @@ def test_a_stop_does_not_turn_an_unknown_month_into_zero(day, reason):
 def test_money_is_unknown_if_one_day_has_no_tariff():
     (month,) = months([THROTTLED] * 3, rates=TARIFFS[1:])
     assert (month.throttled_kwh, month.cost, month.reason) == (300, None, "")
-    assert month.cost_reason == "no_tariff"
+    assert month.cost_reason == "total_no_tariff"
 
 
 def test_lines_add_up_and_one_that_is_out_of_service_is_not_missed():

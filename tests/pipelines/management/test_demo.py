@@ -25,6 +25,7 @@ def test_in_any_season_the_demo_has_a_section_overdue_one_nearly_due_and_one_cle
 def test_one_demo_section_logs_only_its_stations_and_has_throttling_and_uneven_wax():
     (log,) = [log for log in map(_log_of, scenarios(date(2027, 1, 15)).values()) if log.stations is not None]
     assert log.lines.empty
+    assert log.energy["hours"].max() == 24
     assert len(log.lab) > 100
     found = assess_fouling(log, daily_figures(log)).stations
     drop_pct = found.span_days.groupby("from_station")["drop_pct"].mean()

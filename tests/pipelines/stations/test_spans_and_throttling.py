@@ -116,7 +116,7 @@ def test_the_day_is_the_last_pumping_one_unless_another_is_chosen(client):
     simulation = at_stations()
     readings = simulation.log.stations
     readings.loc[(readings["time"] >= str(LAST)) & (readings["station"] == "A"), "flow_m3_h"] = 0
-    readings.loc[readings["time"] >= str(LAST), ["suction_mpa", "manifold_mpa", "discharge_mpa"]] *= 0
+    readings.loc[readings["time"] >= str(LAST), ["suction_mpa", "manifold_mpa", "discharge_mpa"]] = 0.5
     stored(simulation)
     assert "Where the wax is on 30 Mar 2023" in words(client.get(PAGE))
     for day, said in (
@@ -147,7 +147,7 @@ def test_a_typed_reading_that_disagrees_is_shown_with_both_values(client):
     recompute_now([section])
     for page in (PAGE, f"{PAGE}review/"):
         listed = words(client.get(page)).partition("by the stations")[2]
-        assert re.match(rf" 31 Mar 2023 line 1 Friction head 123.4 m {by_stations:.1f} m (?!30 Mar)", listed)
+        assert re.match(rf" 31 Mar 2023 line 1 Friction head 123.4 m {by_stations:,.0f} m (?!30 Mar)", listed)
 
 
 def test_a_suspect_day_shows_the_stations_value_and_can_be_ruled_on(client):
