@@ -99,7 +99,7 @@ API = {
     **each("api-calculators-cleaning api-calculators-diameter api-calculators-ideal", STAFF),
     **each("api-calculators-potential", STAFF),
     **lists("days line-days saving-days saving-totals accumulated-savings cost-of-waiting"),
-    **lists("potential norms pumps pump-states pump-gains lineups breakdown"),
+    **lists("potential norms pumps pump-states pump-gains lineups breakdown spans throttling"),
     **resources("alerts detected-cleanings models savings runs section-runs change-sets changes", STAFF),
     **resources("sections lines geometries stations pump-types pump-units pump-events", STAFF, ENGINEERS),
     **resources(

@@ -140,7 +140,7 @@ class Chart {
     return ticks.map((x, i) => {
       const before = i ? pixels[i] - pixels[i - 1] : 2 * pixels[i];
       const after = i < ticks.length - 1 ? pixels[i + 1] - pixels[i] : 2 * (this.size.width - pixels[i]);
-      const letters = Math.floor(Math.min(before, after) / 7.5);
+      const letters = Math.floor(Math.min(before, after) / 8.5);
       const name = this.places.get(x);
       if (letters < 3) return "";
       return `${name.length > letters ? `${name.slice(0, letters - 1)}…` : name}\n${number(x, 0)}`;

@@ -104,11 +104,12 @@ def check(sheet: Sheet) -> Outcome:
 def review(sheet: Sheet) -> DayReview | None:
     if all(row.is_empty for row in sheet.rows):
         return None
-    log = load_log(sheet.section, (sheet.day - LOOK_BACK, sheet.day - timedelta(days=1)))
+    log = load_log(sheet.section, (sheet.day - LOOK_BACK, sheet.day))
     frames: dict[str, Any] = {}
     for table in sheet._tables:
         name, day = table._steps.declared.name, frame_of(sheet, table).sort_values(table.part)
-        frames[name] = appended(getattr(log, name), complete(table, day, day))
+        stored = getattr(log, name)  # the sheet stands in for its own day, but not for the stations' readings
+        frames[name] = appended(stored[stored["date"] < pd.Timestamp(sheet.day)], complete(table, day, day))
     return review_day(replace(log, **frames))
 
 

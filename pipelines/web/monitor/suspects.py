@@ -1,7 +1,7 @@
 """A section's suspect days, each with the value that looks wrong and why."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -25,6 +25,7 @@ class Suspect:
     reason: str
     line: str = ""
     energy_kwh: float | None = None
+    by_stations: bool = False  # the value is a mean of station readings, and is corrected in their grid
 
     def in_words(self) -> str:
         subject = [_("Line %(code)s") % {"code": self.line} if self.line else "", explain(self.value)]
@@ -60,8 +61,8 @@ def in_site_units(section: Section, suspects: Sequence[Suspect]) -> list[tuple[S
     for each in suspects:
         values: Any = logged.get((each.date, each.line), {"energy_kwh": each.energy_kwh})
         value = units.from_stored(each.value, values.get(each.value), values)
-        # A mean of many readings has more digits than mean anything.
-        number = format_significant(value, 4) if "typed" in values else value is not None and as_read(value)
-        shown = "" if value is None else f": {number}\u00a0{units.symbol(each.value)}"
-        rows.append((each, explain(each.value) + shown))
+        by_stations = "typed" in values
+        words = format_significant if by_stations else as_read
+        shown = "" if value is None else f": {words(value)}\u00a0{units.symbol(each.value)}"
+        rows.append((replace(each, by_stations=by_stations), explain(each.value) + shown))
     return rows

@@ -16,14 +16,15 @@ from pipelines.writes.readings import LINES
 from tests.pipelines.stations.support import exported_frame
 from tests.pipelines.stations.wax import FIRST, LAST, at_stations, before_the_end
 from tests.pipelines.web.browsing import MARKUP, fill, stays_text
-from tests.pipelines.web.monitored import add_tariff, query_count, simulated, stored, words
+from tests.pipelines.web.monitored import add_tariff, number_after, query_count, simulated, stored, words
 from tests.support import add, add_readings, make_user
 
 PAGE, DEAD = "/sections/SIM/", "An instrument reads zero while the line runs."
 
 
 @pytest.fixture
-def client(client, db):
+def client(client, db, settings):
+    settings.TIME_ZONE = "UTC"  # as the simulated readings are
     client.force_login(make_user("engineer"))
     return client
 
@@ -118,7 +119,7 @@ def test_the_day_is_the_last_pumping_one_unless_another_is_chosen(client):
     readings.loc[(readings["time"] >= str(LAST)) & (readings["station"] == "A"), "flow_m3_h"] = 0
     readings.loc[readings["time"] >= str(LAST), ["suction_mpa", "manifold_mpa", "discharge_mpa"]] = 0.5
     stored(simulation)
-    assert "Where the wax is on 30 Mar 2023" in words(client.get(PAGE))
+    assert re.search(r"Where the wax is on (.{11})", words(client.get(PAGE)))[1] == "30 Mar 2023"
     for day, said in (
         (LAST, "Hydraulic grade line on 31 Mar 2023 Nothing was pumped."),
         ("0001-01-01", "This day has no station readings"),
@@ -156,8 +157,16 @@ def test_a_suspect_day_shows_the_stations_value_and_can_be_ruled_on(client):
     readings.loc[readings["time"].dt.date == day, "flow_m3_h"] *= 1.3
     stored(simulation)
     assert re.search(r"21 Mar 2023 line 1 Flow: [\d.,]+ m³/", words(client.get(f"{PAGE}review/")))
+    assert f'href="{PAGE}log/{day}/stations/?line=1">Correct' in client.get(f"{PAGE}review/").text
     assert fill(client, f"{PAGE}review/rulings/new/?date={day}&line=1", note="Checked").status_code == 302
     assert Verdict.objects.get().date == day
+
+
+def test_the_page_for_electricity_takes_the_day_from_its_station_readings(client):
+    stored(simulation := at_stations())
+    text = words(client.get(f"{PAGE}log/{LAST}/"))
+    true_m = simulation.truth.line_days["diameter_m"].iloc[-1]
+    assert number_after("What these readings give Diameter", text) == pytest.approx(true_m, rel=0.01)
 
 
 def test_queries_do_not_grow_with_days_lines_or_sections(client):
