@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -34,7 +35,7 @@ def in_words(section: Section, days: Iterable[ReducedDay]) -> list[Disagreement]
     """In the site's units. Both values convert as the typed one did, so that it reads as it was typed."""
     days, units = list(days), SiteUnits.of(section)
     readings = LineReading.objects.filter(section=section, date__in=[day.date for day in days])
-    typed = {(row["date"], row["line_id"]): row for row in readings.values()}
+    typed: dict[tuple[date, int], Any] = {(row["date"], row["line_id"]): row for row in readings.values()}
 
     def shown(day: ReducedDay, stored: float | None) -> str:
         own = {name: value for name, value in typed.get((day.date, day.line_id), {}).items() if value}

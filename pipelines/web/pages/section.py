@@ -43,7 +43,7 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
     figures = standing.figures.get("lines", {}).get(line.code, {}) if line else standing.figures
     days, suspects = read_days(section, line), suspects_of(section, line)
     pumped = SectionDay.objects.filter(section=section, hours__gt=0).order_by("date")
-    context = {
+    context: dict[str, Any] = {
         "section": section,
         "line": line,
         "standing": standing,
