@@ -99,7 +99,7 @@ API = {
     **each("api-calculators-cleaning api-calculators-diameter api-calculators-ideal", STAFF),
     **each("api-calculators-potential", STAFF),
     **lists("days line-days saving-days saving-totals accumulated-savings cost-of-waiting"),
-    **lists("potential norms pumps pump-states pump-gains lineups breakdown spans throttling"),
+    **lists("potential norms pumps pump-states pump-gains lineups breakdown spans throttling balance-days"),
     **resources("alerts detected-cleanings models savings runs section-runs change-sets changes", STAFF),
     **resources("sections lines geometries stations pump-types pump-units pump-events", STAFF, ENGINEERS),
     **resources(
@@ -131,6 +131,7 @@ ADMIN_SITE = {
     **admin_pages("rate enterprise annualenergy subscription", ENGINEERS, ENGINEERS),
     **admin_pages("sectionday lineday detectedcleaning energymodel saving savingday", ENGINEERS),
     **admin_pages("pumpday pumpstate pumpgain lineup breakdown", ENGINEERS),
+    **admin_pages("balanceday reducedday spanday stationday", ENGINEERS),
     **admin_pages(
         "alert alertevent escalation message run sectionrun sectionstate changeset change", ENGINEERS
     ),
