@@ -84,6 +84,8 @@ def test_a_wrong_cell_takes_the_cursor_on_a_phone_in_russian(operator):
     expect(folded).to_have_value("59")
     save(page)
     expect(folded).to_be_focused()
+    expect(folded).to_be_in_viewport(ratio=0.9)
+    expect(page.locator(".cell-note.wrong")).to_be_in_viewport(ratio=0.9)
     expect(folded).to_have_attribute("aria-invalid", "true")
     operator.audit()
     assert not StationReading.objects.exists()
