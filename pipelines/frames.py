@@ -89,8 +89,11 @@ def database_values(field: models.Field[Any, Any], column: Values) -> Values:
     positions, distinct = pd.factorize(column)
     values: Any
     if isinstance(field, models.DateTimeField):  # naive UTC, in whole seconds
-        instants = distinct.astype("datetime64[s]").tolist()
-        values = [str(one) if on_sqlite else one.replace(tzinfo=UTC) for one in instants]
+        instants = distinct.astype("datetime64[s]")
+        if on_sqlite:
+            values = [text.replace("T", " ") for text in np.datetime_as_string(instants).tolist()]
+        else:
+            values = [one.replace(tzinfo=UTC) for one in instants.tolist()]
     elif isinstance(field, models.DateField):
         days = distinct.astype("datetime64[D]")
         values = (np.datetime_as_string(days) if on_sqlite else days).tolist()

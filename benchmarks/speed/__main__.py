@@ -19,6 +19,8 @@ from itertools import islice
 from pathlib import Path
 from statistics import median
 
+from benchmarks.speed._stations import measure_stations, write_station_files
+
 from benchmarks.speed import batch
 from benchmarks.speed._start import measure_start
 from benchmarks.speed.dataset import Dataset, logs_ending_in_an_alert, write_dataset, write_logs
@@ -28,7 +30,7 @@ from benchmarks.speed.sites import Sites, time_baseline
 from tests.services.servers import PostgreSQL, Redis
 
 DATABASES = ("sqlite", "postgresql")
-PARTS = ("start", "usual", "workers", "growth", "night", "report", "pages", "alert")
+PARTS = ("start", "usual", "workers", "growth", "night", "report", "pages", "alert", "stations")
 AT_NATIONAL_SIZE = {"growth", "night", "report", "pages", "alert"}
 BASELINE_RUNS = 5
 ALERTS = 5
@@ -56,6 +58,11 @@ class Inputs:
         logs = logs_ending_in_an_alert(self.national.sections, self.options.years, self.yesterday)
         return write_logs(islice(logs, ALERTS), self.folder / "on-the-brink")
 
+    @cached_property
+    def stations(self) -> Path:
+        options = self.options
+        return write_station_files(self.folder / "stations", options.sections, options.years, self.yesterday)
+
     def gain_of_two_baselines(self) -> float:
         """What the machine's second core gives to work that shares nothing."""
         alone_s = time_baseline(self.usual.folder)
@@ -80,6 +87,8 @@ def measure(sites: Sites, inputs: Inputs, board: Scoreboard) -> None:
         board.note(
             "  two baselines at once, for comparison", f"{inputs.gain_of_two_baselines():.2f} × as fast"
         )
+    if "stations" in parts:
+        measure_stations(sites, inputs.stations, options.repeats, board)
     if not parts & AT_NATIONAL_SIZE:
         return
     site, dataset = sites.copy(), inputs.national

@@ -58,6 +58,7 @@ def add_equipment(plant: dict[str, list[Any]], log: SectionLog) -> None:
             {
                 "code": unit.code,
                 "line": unit.line,
+                **({"station": unit.station} if spec.stations else {}),
                 "pump_type": pump_type["code"],
                 "motor_efficiency": unit.motor_efficiency,
                 "events": [{"date": event.date} for event in unit.events],
@@ -70,6 +71,7 @@ def add_equipment(plant: dict[str, list[Any]], log: SectionLog) -> None:
     name = f"Simulated {spec.code}"
     plant["sections"].append(
         {"code": spec.code, "name": name, "length_km": spec.length_km, "lines": lines, "units": units}
+        | ({"stations": [asdict(station) for station in spec.stations]} if spec.stations else {})
     )
 
 

@@ -27,9 +27,11 @@ class Gathered:
         self.starts = np.cumsum([0, *sizes])
         names = list(dict.fromkeys(name for batch in batches for name in batch.values))
         self.frame = pd.DataFrame({name: self._joined(name) for name in names}, copy=False)
+        never = np.broadcast_to(False, len(self.frame))  # takes no memory
         absences = {name: [name not in batch.values for batch in batches] for name in names}
         self.is_absent = pd.DataFrame(
-            {name: np.repeat(absent, sizes) for name, absent in absences.items()}, copy=False
+            {name: np.repeat(absent, sizes) if any(absent) else never for name, absent in absences.items()},
+            copy=False,
         )
         self.is_one_sheet = len({id(batch.table.grid) for batch in batches}) == 1
 

@@ -178,7 +178,8 @@ def _lean(plan: ReadingPlan) -> ReadingPlan:
     """With no more of its new rows than storing needs, since all plans are held until the last is checked."""
     table = plan.table
     new = plan.new[list(dict.fromkeys([*table.key, *table.values]))]
-    return replace(plan, new=new.astype({name: "int32" for name in table._ids if not new[name].hasnans}))
+    ids = {name: pd.to_numeric(new[name], downcast="integer") for name in table._ids}
+    return replace(plan, new=new.assign(**ids).reset_index(drop=True))
 
 
 def _replacements(plan: ReadingPlan) -> Iterator[Problem]:

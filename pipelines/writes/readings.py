@@ -209,7 +209,7 @@ def check_against_stored(
 ) -> pd.Series:
     """Which rows correct a stored reading."""
     corrects = pd.Series(False, rows.index)
-    for column in table.values:
+    for column in table.values if stored["id"].notna().any() else ():
         differs = stored["id"].notna() & ~same(rows[column], stored[column])
         corrects |= differs
 

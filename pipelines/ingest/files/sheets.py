@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,10 @@ class Block(NamedTuple):
     numbers: NDArray[np.int64]
     lengths: NDArray[np.int64]
     cells: Sequence[Cell]
+
+
+class _EvenBlock(Block):
+    """Rows of one length, whose `cells` are an array for each column."""
 
 
 @dataclass
@@ -150,6 +154,8 @@ def blocks_of(rows: Iterable[NumberedRow]) -> Iterator[Block]:
 
 def _coded(block: Block, known: dict[Cell, int], limits: Limits) -> tuple[Mask, NDArray[np.int32]]:
     """Which rows hold anything, and their cells' codes."""
+    if isinstance(block, _EvenBlock):
+        return _coded_by_column(block.cells, known)
     cells = np.fromiter(block.cells, dtype=object, count=len(block.cells))
     positions, distinct = pd.factorize(cells)
     coded = [known.get(cell) or known.setdefault(_trimmed(cell), len(known)) for cell in distinct.tolist()]
@@ -167,6 +173,17 @@ def _coded(block: Block, known: dict[Cell, int], limits: Limits) -> tuple[Mask, 
     part = np.zeros((height, width), np.int32)
     part[np.cumsum(filled)[rows] - 1, columns] = codes[at]
     return filled, part
+
+
+def _coded_by_column(columns: Sequence[Any], known: dict[Cell, int]) -> tuple[Mask, NDArray[np.int32]]:
+    part = np.empty((len(columns[0]), len(columns)), np.int32)
+    for index, column in enumerate(columns):
+        positions, distinct = pd.factorize(column)
+        coded = [known.get(cell) or known.setdefault(_trimmed(cell), len(known)) for cell in distinct]
+        part[:, index] = np.array(coded, np.int32)[positions]
+    filled = part.any(axis=1)
+    width = int(np.flatnonzero(part.any(axis=0)).max(initial=-1)) + 1
+    return filled, part[filled, :width]
 
 
 def _trimmed(cell: Cell) -> Cell:

@@ -9,9 +9,10 @@ from itertools import chain, islice, repeat
 from typing import IO, Any
 
 import numpy as np
+import pandas as pd
 from django.utils.translation import gettext as _
 
-from pipelines.ingest.files.sheets import Block, Cell, NumberedRow, Sheet, SheetBuilder, blocks_of
+from pipelines.ingest.files.sheets import Block, Cell, NumberedRow, Sheet, SheetBuilder, _EvenBlock, blocks_of
 from pipelines.ingest.findings import Unreadable, quoted
 
 SEPARATORS = "\t;,|"
@@ -19,7 +20,8 @@ SPACES = " "
 SAMPLE_LINES = 300
 LONGEST_LINE = 100_000
 MOST_EMPTY_ROWS = 2**20  # a spreadsheet saved to its last row
-LETTERS_AT_A_TIME = 2**20
+LETTERS_AT_A_TIME = 2**21
+_MOST_EVEN_COLUMNS = 100
 DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\s]*', re.IGNORECASE)
 JSON_OPENING, JSON_COMMA = re.compile(r"\s*\[\s*(?=\{)"), re.compile(r"\s*,\s*(?=\{)")
 FIGURE = re.compile(r"[-+]?\d(?:[\d.,/:\sTeE+-]*\d)?")
@@ -45,10 +47,35 @@ def _unquoted_blocks(data: bytes, encoding: str, separator: str) -> Iterator[Blo
     """Text without quotation marks is simply split, which is several times faster."""
     stream, first = io.TextIOWrapper(io.BytesIO(data), encoding), 1
     while text := stream.read(LETTERS_AT_A_TIME) + _next_line(stream):
+        if len(text) >= LETTERS_AT_A_TIME and (block := _even_block(text, separator, first)):
+            yield block
+            first += len(block.numbers)
+            continue
         lines = text.removesuffix("\n").split("\n")
         lengths = np.fromiter(map(str.count, lines, repeat(separator)), np.int64, len(lines)) + 1
         yield Block(first + np.arange(len(lines)), lengths, separator.join(lines).split(separator))
         first += len(lines)
+
+
+def _even_block(text: str, separator: str, first: int) -> Block | None:
+    """Where all lines have equally many cells, pandas splits them with one object for all equal ones."""
+    data = text.encode()
+    letters = np.frombuffer(data, np.uint8)
+    marks = letters[(letters == ord(separator)) | (letters == ord("\n"))]
+    ends = np.flatnonzero(marks == ord("\n"))
+    if b"\x00" in data or not data.endswith(b"\n") or not 0 < ends[0] < _MOST_EVEN_COLUMNS:
+        return None
+    if (np.diff(ends) != ends[0] + 1).any():
+        return None
+    options: dict[str, Any] = {
+        "header": None,
+        "na_filter": False,
+        "skip_blank_lines": False,
+        "low_memory": False,
+    }
+    frame = pd.read_csv(io.BytesIO(data), sep=separator, dtype=object, **options)
+    columns = [frame[name].to_numpy() for name in frame]
+    return _EvenBlock(first + np.arange(len(ends)), np.full(len(ends), len(columns)), columns)  # type: ignore[arg-type]
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:

@@ -114,7 +114,7 @@ class _Reader:
         kinds = np.where(sheet.codes[:1000] > 0, Kind.TEXT, Kind.EMPTY).astype(np.int8)
         grid = Grid(sheet, kinds, np.empty(0), np.empty(0))
         self.table = Table(grid, [0], list(columns.values()), [range(1, len(kinds))])
-        self.rows = np.arange(1, len(sheet.codes))
+        self.rows: Any = np.arange(1, len(sheet.codes), dtype=np.int32)
         self.is_faulty = np.zeros(len(self.rows), bool)
 
     def batch(self) -> Batch:

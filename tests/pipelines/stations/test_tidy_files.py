@@ -1,17 +1,22 @@
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from pipelines.ingest import storing
+from pipelines.ingest.files import text as text_files
+from pipelines.ingest.files.sheets import SheetBuilder
+from pipelines.ingest.limits import COMMAND_LIMITS
 from pipelines.ingest.undo import undo_import
 from pipelines.models._stations import LabSample, StationReading
 from pipelines.models.history import Change, Channel
 from pipelines.models.imports import Import
 from pipelines.recompute.load import _station_stamps, load_log
 from pipelines.writes.problems import Refused
+from tests.pipelines.ingest.test_uploads import act
 from tests.pipelines.stations.support import HEADER, READINGS, SAMPLES, export, load
 
 pytestmark = pytest.mark.usefixtures("section")
@@ -180,5 +185,18 @@ def test_the_upload_page_previews_and_stores_them(sign_in, section):
     assert "Station readings" in page
     assert "Laboratory samples" in page
     assert not StationReading.objects.exists()
-    client.post(reverse("import-act", args=[Import.objects.get().pk]), {"action": "import"})
+    act(client, Import.objects.get(), "import")
     assert (StationReading.objects.count(), LabSample.objects.count()) == (3, 2)
+
+
+@pytest.mark.parametrize("odd", ["", ",,,,,,,,\n", "\n", "a,b\n", " 007 ,NA,1.50,true,\ufeffя,nan,,#,\\\n"])
+def test_a_long_file_is_split_as_a_short_one_is(odd, monkeypatch):
+    def cells():
+        sheet = text_files.read_delimited(data, "utf-8", SheetBuilder(COMMAND_LIMITS, lambda _rows: None))
+        values = np.array(sheet.values, object)[sheet.codes]
+        return values.tolist(), sheet.row_numbers.tolist(), sheet.field_counts.tolist()
+
+    data = ((READINGS + odd) * 5).encode()
+    expected = cells()
+    monkeypatch.setattr(text_files, "LETTERS_AT_A_TIME", 100)
+    assert cells() == expected
