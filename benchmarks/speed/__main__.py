@@ -19,10 +19,9 @@ from itertools import islice
 from pathlib import Path
 from statistics import median
 
-from benchmarks.speed._stations import measure_stations, write_station_files
-
 from benchmarks.speed import batch
 from benchmarks.speed._start import measure_start
+from benchmarks.speed._stations import measure_stations, write_station_files
 from benchmarks.speed.dataset import Dataset, logs_ending_in_an_alert, write_dataset, write_logs
 from benchmarks.speed.scoreboard import Scoreboard
 from benchmarks.speed.serving import measure_alerts, measure_pages, serving

@@ -26,6 +26,8 @@ issuing.issue(draft, seen_sha256=draft.figures_sha256, issued_by="approver")
 section = Section.objects.get()
 make_user("operator", section, username="диспетчер")
 Section.objects.update(name='Tab\\t, line\\n, \\\\N, "quotes" and 🛢')
+from tests.pipelines.stations.support import PLANT, READINGS, SAMPLES, load
+assert load(PLANT, READINGS, SAMPLES).additions
 Section.objects.create(id=70, code="gone", name="gone", length_km=1).delete()
 Memo.objects.create(section=section, name="large", content=random.Random(1).randbytes(2**21))
 """
