@@ -1,4 +1,4 @@
-"""Two-hourly station readings: their import, their first recompute, and a night beside one of daily readings."""
+"""Two-hourly station readings: the import, the first recompute, and a night beside one of daily ones."""
 
 import sys
 from collections.abc import Iterator
@@ -45,7 +45,8 @@ def _typical(runs: list[Cost]) -> Cost:
 
 def _judge(work: str, cost: Cost, yardstick: Cost, most: float, board: Scoreboard) -> None:
     times = cost.seconds / yardstick.seconds
-    figure = f"{cost.seconds:.1f} s, {times:.2f} ×; processor {cost.cpu_s:.1f} s, {cost.cpu_s / yardstick.cpu_s:.2f} ×"
+    processor = f"processor {cost.cpu_s:.1f} s, {cost.cpu_s / yardstick.cpu_s:.2f} ×"
+    figure = f"{cost.seconds:.1f} s, {times:.2f} ×; {processor}"
     board.judge(work, figure, f"≤ {most} ×", times <= most)
 
 

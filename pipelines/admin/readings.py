@@ -87,7 +87,7 @@ class ReadingAdmin(InputAdmin):
         if isinstance(obj, StationReading):
             obj.time = obj.time.replace(microsecond=0)
         elif isinstance(obj, LabSample):
-            obj.temperature_c = round(obj.temperature_c, 6)  # type: ignore[attr-defined]
+            obj.temperature_c = round(obj.temperature_c, 6)
         obj.pk = self.model.objects.get(**{name: getattr(obj, name) for name in self.table.key}).pk
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:

@@ -6,6 +6,7 @@ from rest_framework.routers import APIRootView, DefaultRouter
 
 from pipelines.api.access import SeesPlant
 from pipelines.api.resources import (
+    _stations,
     alerts,
     audit,
     calculators,
@@ -21,6 +22,7 @@ from pipelines.api.resources import (
 )
 
 _RESOURCES = (
+    _stations,
     alerts,
     audit,
     calculators,

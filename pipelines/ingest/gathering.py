@@ -40,7 +40,7 @@ class Gathered:
         if len(self.batches) == 1 and given[0].dtype != object:  # a copy of millions of rows is spared
             return pd.Series(given[0], copy=self.batches[0].subject is not Subject.STATIONS)
         if len(given) == len(self.batches) and all(isinstance(one, pd.Categorical) for one in given):
-            return pd.Series(union_categoricals(given))  # type: ignore[arg-type]
+            return pd.Series(union_categoricals(given))
         dtype = np.asarray(given[0][:0]).dtype
         parts = [
             b.values[name] if name in b.values else np.full(len(b.rows), None, dtype) for b in self.batches

@@ -2,6 +2,7 @@
 
 import datetime
 
+import numpy as np
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -44,7 +45,7 @@ class StationReading(Reading):
     @property
     def date(self) -> datetime.date:  # type: ignore[override]
         instant = self.time.astimezone(datetime.UTC).replace(tzinfo=None)
-        [day] = days_of([instant], settings.TIME_ZONE, self.section.day_ends_at_hour)  # type: ignore[list-item]
+        [day] = days_of([np.datetime64(instant)], settings.TIME_ZONE, self.section.day_ends_at_hour)
         found: datetime.date = day.astype("datetime64[D]").item()
         return found
 
@@ -63,6 +64,8 @@ def in_days(section: Section, first: datetime.date | None, last: datetime.date |
 
 @with_columns(LAB_TABLE)
 class LabSample(Reading):
+    temperature_c: float
+
     line = models.ForeignKey(
         Line,
         models.PROTECT,

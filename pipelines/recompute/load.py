@@ -55,7 +55,7 @@ def load_spec(section: Section) -> inputs.SectionSpec:
         geometries[geometry.line_id].append(geometry_spec(geometry))
     units = section.units.select_related("line", "station", "pump_type")
     events = list(PumpEvent.objects.filter(section=section).select_related("pump_type"))
-    placed = section.stations.exclude(km=None).exclude(elevation_m=None).order_by("km")
+    placed: Any = section.stations.exclude(km=None).exclude(elevation_m=None).order_by("km")
     stations = tuple(inputs.StationSpec(*row) for row in placed.values_list("code", "km", "elevation_m"))
     return inputs.SectionSpec(
         code=section.code,

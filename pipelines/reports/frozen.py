@@ -157,7 +157,7 @@ def freeze(source: SectionInput, keep: Callable[[bytes], str]) -> str:
         readings[table] = [
             keep(pack_readings(rows, code, _worth_packing(table, rows, values))) for rows in years
         ]
-    log = vars(source.log) | {"spec": _plain_spec(source.log.spec)}
+    log: dict[str, Any] = vars(source.log) | {"spec": _plain_spec(source.log.spec)}
     for optional in _OPTIONAL_TABLES:
         if (frame := log.pop(optional.name)) is not None and len(frame):
             by_year = frame.groupby(frame[optional.moment].dt.year)

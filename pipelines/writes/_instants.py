@@ -20,7 +20,7 @@ def settle_times(rows: pd.DataFrame, series: list[str], findings: Findings, noti
         typed = [pd.Timestamp(one) for one in rows["time"]]
         own = pd.Series(
             [one.utcoffset().total_seconds() if one.tzinfo else np.nan for one in typed], rows.index
-        )  # type: ignore[union-attr]
+        )
         offsets_s = own if offsets_s is None else own.fillna(offsets_s)
         # Beyond what nanoseconds can hold, and refused later like any other such time.
         clocks = np.array([one.tz_localize(None).to_datetime64() for one in typed], "datetime64[s]")
@@ -37,7 +37,7 @@ def settle_times(rows: pd.DataFrame, series: list[str], findings: Findings, noti
 
 
 def _localized(clock: pd.Series, ambiguous: object) -> pd.Series:
-    local = clock.dt.tz_localize(settings.TIME_ZONE, ambiguous=ambiguous, nonexistent="NaT")  # type: ignore[arg-type]
+    local = clock.dt.tz_localize(settings.TIME_ZONE, ambiguous=ambiguous, nonexistent="NaT")
     return local.dt.tz_convert("UTC")
 
 

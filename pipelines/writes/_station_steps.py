@@ -64,7 +64,7 @@ class StationSteps(Steps):
         hours = dict(Section.objects.values_list("id", "day_ends_at_hour"))
         for section_id, places in rows.groupby("section_id").indices.items():
             instants = rows["time"].to_numpy()[places]
-            days.iloc[places] = days_of(instants, settings.TIME_ZONE, hours[int(section_id)])  # type: ignore[call-overload]
+            days.iloc[places] = days_of(instants, settings.TIME_ZONE, hours[int(section_id)])
         return days
 
     def is_blank(self, rows: pd.DataFrame) -> pd.Series:

@@ -109,7 +109,7 @@ def check_limits(rows: pd.DataFrame, limits: Mapping[str, tuple[float, float]], 
             high = 24
             for at in rows.index[(values > high) & ~impossible]:
                 day = rows["date"][at]
-                impossible[at] = at in findings.flagged or values[at] > hours_in(day.date())
+                impossible[at] = at in findings.flagged or round(values[at], 9) > hours_in(day.date())
 
         def message(at: int, column: str = column, low: float = low, high: float = high) -> str:
             return impossible_message(column, rows[column][at], low, high)

@@ -37,7 +37,7 @@ WHOLE_SECTION = 0  # stands for an empty unit in keys
 
 @dataclass(frozen=True)
 class ReadingTable:
-    model: type[LineReading] | type[EnergyReading] | type[StationReading] | type[LabSample]
+    model: type[Any]  # of a Reading
     part: str  # the column that names the line or the unit
     part_model: type[Line] | type[PumpUnit]
     limits: Mapping[str, tuple[float, float]]

@@ -18,6 +18,7 @@ from pipelines.models.plant import Section
 from pipelines.models.runs import Memo
 from pipelines.recompute.now import recompute_now
 from pipelines.reports import drafts, issuing, periods
+from tests.pipelines.stations.support import load
 from tests.support import make_user
 
 recompute_now()
@@ -26,8 +27,10 @@ issuing.issue(draft, seen_sha256=draft.figures_sha256, issued_by="approver")
 section = Section.objects.get()
 make_user("operator", section, username="диспетчер")
 Section.objects.update(name='Tab\\t, line\\n, \\\\N, "quotes" and 🛢')
-from tests.pipelines.stations.support import PLANT, READINGS, SAMPLES, load
-assert load(PLANT, READINGS, SAMPLES).additions
+stations = '[[sections]]\\ncode = "D1"\\nstations = [{code = "A", km = 0, elevation_m = 9}]'
+readings = "time,line,station,flow_m3_h\\n2005-10-30 02:00+02:00,1,A,1\\n2005-10-30 02:00+01:00,1,A,2"
+samples = "date,temperature_c,density_kg_m3\\n2005-10-30,20,860"
+assert load(stations, readings, samples, section="D1").record
 Section.objects.create(id=70, code="gone", name="gone", length_km=1).delete()
 Memo.objects.create(section=section, name="large", content=random.Random(1).randbytes(2**21))
 """

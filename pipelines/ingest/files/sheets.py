@@ -181,7 +181,7 @@ def _coded_by_column(columns: Sequence[Any], known: dict[Cell, int]) -> tuple[Ma
         positions, distinct = pd.factorize(column)
         coded = [known.get(cell) or known.setdefault(_trimmed(cell), len(known)) for cell in distinct]
         part[:, index] = np.array(coded, np.int32)[positions]
-    filled = part.any(axis=1)
+    filled = np.asarray(part.any(axis=1))
     width = int(np.flatnonzero(part.any(axis=0)).max(initial=-1)) + 1
     return filled, part[filled, :width]
 

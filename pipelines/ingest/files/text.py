@@ -75,7 +75,7 @@ def _even_block(text: str, separator: str, first: int) -> Block | None:
     }
     frame = pd.read_csv(io.BytesIO(data), sep=separator, dtype=object, **options)
     columns = [frame[name].to_numpy() for name in frame]
-    return _EvenBlock(first + np.arange(len(ends)), np.full(len(ends), len(columns)), columns)  # type: ignore[arg-type]
+    return _EvenBlock(first + np.arange(len(ends)), np.full(len(ends), len(columns)), columns)
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:

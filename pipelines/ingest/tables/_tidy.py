@@ -142,7 +142,7 @@ class _Reader:
 
     def refuse_ragged(self) -> None:
         """A cut or shifted row would put its values under other headings."""
-        ragged = self.sheet.codes[1:, len(self.columns) :].any(axis=1)
+        ragged = np.asarray(self.sheet.codes[1:, len(self.columns) :].any(axis=1))
         if self.sheet.separator:
             ragged |= self.sheet.field_counts[1:] < len(self.columns)
         message = _(
