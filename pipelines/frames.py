@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Sequence
 from datetime import UTC
 from itertools import chain
@@ -16,7 +17,8 @@ from django.db.models.sql.compiler import SQLCompiler
 from analytics.arrays import Floats, Values
 
 ROWS_PER_BATCH = 50_000
-MOST_SQLITE_PARAMETERS = 999
+MOST_SQLITE_PARAMETERS = 999  # before SQLite 3.32
+_BEST_PARAMETERS = 5000
 
 
 class EpochDay(models.Func):
@@ -145,7 +147,7 @@ def copy_rows(target: str, fields: Sequence[models.Field[Any, Any]], rows: Value
 def insert_rows(target: str, rows: Values) -> None:
     """As many rows to a statement as may be, since beginning one costs as much as storing a row."""
     width = rows.shape[1]
-    most = MOST_SQLITE_PARAMETERS // width
+    most = (_BEST_PARAMETERS if sqlite3.sqlite_version_info >= (3, 32) else MOST_SQLITE_PARAMETERS) // width
     whole = len(rows) - len(rows) % most
     marks = f"({', '.join(['%s'] * width)})"
     with connection.cursor() as cursor:
