@@ -93,7 +93,9 @@ def database_values(field: models.Field[Any, Any], column: Values) -> Values:
     if isinstance(field, models.DateTimeField):  # naive UTC, in whole seconds
         instants = distinct.astype("datetime64[s]")
         if on_sqlite:
-            values = [text.replace("T", " ") for text in np.datetime_as_string(instants).tolist()]
+            texts = instants.astype("S19")
+            texts.view(np.uint8)[10::19] = ord(" ")  # for the T, as Django writes them
+            values = texts.astype("U19").tolist()
         else:
             values = [one.replace(tzinfo=UTC) for one in instants.tolist()]
     elif isinstance(field, models.DateField):
