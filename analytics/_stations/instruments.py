@@ -163,10 +163,7 @@ def _joined(faults: list[InstrumentFault]) -> list[InstrumentFault]:
             continue
         first = joined[place]
         resolved = max(first.resolved, fault.resolved) if first.resolved and fault.resolved else None
-        another = not _is_symptom(fault) and (first.station, first.instrument) != (
-            fault.station,
-            fault.instrument,
-        )
+        another = _transmitters(first).isdisjoint(_transmitters(fault))
         joined[place] = replace(first, resolved=resolved, others=first.others + another)
     return joined
 
