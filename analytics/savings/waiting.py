@@ -44,6 +44,11 @@ class CostOfWaiting:
     interval_reason: str = ""
     schedules: tuple[Schedule, ...] = ()  # the present one, the threshold's and the cheapest
 
+    @property
+    def all_throttled(self) -> bool:
+        """There is wax, and it costs nothing only because the regulators have head to spare."""
+        return self.wax_kwh_per_day == 0 and (self.diameter_m or 0) < (self.clean_diameter_m or 0)
+
 
 def wax_today(
     timeline: Timeline, campaigns: list[Campaign], model: EnergyModel, cleanings: tuple[Cleaning, ...]

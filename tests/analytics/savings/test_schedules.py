@@ -6,6 +6,9 @@ from functools import cache
 
 import pytest
 
+from analytics.daily import daily_figures
+from analytics.fouling import assess_fouling
+from analytics.savings import value_cleanings
 from analytics.savings.codes import TotalReason, WaitingReason
 from analytics.savings.totals import Ledger, add_up
 from analytics.savings.waiting import cost_of_waiting
@@ -106,3 +109,14 @@ def test_without_a_tariff_the_schedules_have_their_kwh_and_no_cost():
     assert (present.cost, present.cost_reason) == (None, TotalReason.NO_TARIFF)
     assert present.wax_kwh > 0
     assert (cheapest.interval_days, cheapest.reason) == (None, TotalReason.NO_TARIFF)
+
+
+def test_wax_costs_nothing_while_the_regulators_have_head_to_spare_and_that_is_said():
+    log = simulate(plant(EVEN)).log
+    spare_m = 200.0 * (log.lines["date"] >= "2024-12-01")
+    throttled = replace(log, lines=log.lines.assign(total_head_m=log.lines["total_head_m"] + spare_m))
+
+    waiting = priced(value_cleanings(throttled, assess_fouling(log, daily_figures(log))))
+
+    assert (waiting.wax_kwh_per_day, waiting.all_throttled) == (0, True)
+    assert not priced(valued(EVEN)).all_throttled
