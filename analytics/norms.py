@@ -21,10 +21,12 @@ _OTHER_OIL_RATIO, _OTHER_FLOW_SHARE = 1.5, 0.025
 # How far a dropped regressor may stray: each of these moves electricity by about 2 %.
 _DROPPED_SHARES = (0.007, 0.08, 0.004)
 # Where the line missed its own days of a turnover by more than the first share, the norm is corrected by that
-# miss. Beyond the second there is no norm.
+# miss. Where that miss, or half a month's 90 % range, is beyond the second, there is no norm.
 _SLIGHT_MISS, _GREATEST_MISS = 0.03, 0.12
-# Nor beyond the model's range by this share of its width, unless half the 90 % range is within that share.
-_EDGE_SHARE, _WIDEST_HALF_WIDTH = 0.1, 0.06
+# Nor beyond a regressor's range by these shares of its width, unless that half is within the last share.
+# Turnover gets no slack, as a line leaves the cube fastest at its ends.
+_EDGE_SHARES, _WIDEST_HALF_WIDTH = np.array([0, 0.1, 0.1]), 0.06
+_MONTH_DAYS = 30
 # A month has a norm if the model can speak for this share of its pumping days. The others are left out.
 _LEAST_COVERED_SHARE = 0.5
 # It takes more where the line needs correcting: the month then lies at its edge, and the miss grows outward.
@@ -107,11 +109,14 @@ def _misses(fit: _Fit, inputs: Floats) -> Floats:
     return np.where(_within(fit, inputs, _OTHER_FLOW_SHARE), misses, np.nan)
 
 
-def _inexact(fit: _Fit, inputs: Floats, miss: float, half_width: float) -> bool:
+def _inexact(fit: _Fit, inputs: Floats, miss: float) -> bool:
     least, greatest = _ranges(fit)
     width = greatest - least
-    beyond = (np.maximum(least - inputs, inputs - greatest) > _EDGE_SHARE * width)[~np.isclose(width, 0)]
-    return bool(miss > _GREATEST_MISS or (beyond.any() and half_width > _WIDEST_HALF_WIDTH))
+    beyond = (np.maximum(least - inputs, inputs - greatest) > _EDGE_SHARES * width)[~np.isclose(width, 0)]
+    month = predict(fit, *inputs, days=_MONTH_DAYS)
+    assert month is not None
+    half_width = float(month.high_kwh / month.energy_kwh) - 1
+    return bool(max(miss, half_width) > _GREATEST_MISS or (beyond.any() and half_width > _WIDEST_HALF_WIDTH))
 
 
 def _norm_by(fit: _Fit, inputs: Floats, days: float, miss: float) -> Norm:
@@ -124,7 +129,7 @@ def _norm_by(fit: _Fit, inputs: Floats, days: float, miss: float) -> Norm:
         return Norm(count, turnover_kt_km, out_of_range=True, reason=NormReason.NOT_POSITIVE)
     if np.isnan(miss):
         return Norm(count, turnover_kt_km, out_of_range=True, reason=NormReason.FAR_OUTSIDE)
-    if _inexact(fit, inputs, abs(miss), float(expected.high_kwh) / kwh - 1):
+    if _inexact(fit, inputs, abs(miss)):
         return Norm(count, turnover_kt_km, out_of_range=outside, reason=NormReason.POOR_FIT)
     shift_kwh = kwh * miss if abs(miss) > _SLIGHT_MISS else 0.0
     # The miss may be chance, so the range takes in the line's own figure too.

@@ -91,6 +91,16 @@ def test_a_month_at_a_flow_that_the_model_hardly_knows_has_its_actual_and_no_nor
     assert month.energy_kwh == pytest.approx(true_kwh[month.month], rel=0.01)
 
 
+@pytest.mark.parametrize(("seed", "spell", "share"), [(5, 0.8, 0.75), (4, 0.8, 0.8), (6, 0.85, 0.8)])
+def test_a_month_at_the_low_end_of_the_models_flows_shows_no_false_excess(seed, spell, share):
+    plan = Plan(cuts=(Cut(*SPELL, flow_share=spell), Cut(*BETWEEN, flow_share=share)))
+    log = simulate(replace(PLANNED, seed=seed, plan=plan)).log
+    fouling = assess_fouling(log, daily_figures(log))
+    months = {each.month: each for each in monthly_norms(fouling.days, value_cleanings(log, fouling).models)}
+    assert (months[BETWEEN[0]].excess_pct, months[BETWEEN[0]].reason) == (None, NormReason.POOR_FIT)
+    assert months[date(2024, 12, 1)].excess_pct == pytest.approx(0, abs=5)
+
+
 def test_a_plan_in_the_gap_between_the_models_flows_has_no_norm():
     savings, months, _true_kwh = valued("half flow")
     model, usual = savings.models[-1], months[date(2024, 12, 1)]
