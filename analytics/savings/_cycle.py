@@ -23,7 +23,7 @@ from analytics.savings.uncertainty import gap_kwh, half_widths_kwh, interval
 from analytics.savings.valuation import LOW_COVERAGE_PCT, Valuation, value_prediagnostic
 
 NOTHING_KWH = {"saved_kwh": 0.0, "saved_low_kwh": 0.0, "saved_high_kwh": 0.0}
-# A line that did less of a cycle's work, and shows no gain, does not cost the other lines their figure.
+# A line that shows no gain does not cost the others their figure if it did less of the work, or is new to it.
 SMALL_LINE_SHARE = 0.1
 MOSTLY_THROTTLED = 0.5
 # In a cycle's working these describe the credited figure, whichever method gave it.
@@ -148,7 +148,7 @@ class Valuer:
             try:
                 balance = balance_line(self.timeline, part.history, part.number, part.days, load)
             except NoFigure as failure:
-                if not 0 < work < SMALL_LINE_SHARE * works.sum():
+                if not (0 < work < SMALL_LINE_SHARE * works.sum() or part.history.stood_before(part.number)):
                     raise
                 refusal = failure
                 valuation.warn(

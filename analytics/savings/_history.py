@@ -110,6 +110,11 @@ class LineHistory:
         runs = sum(run.evidence.freedom > 0 for run in (*others, before, after))
         return Cleaned(effect, law, self.scale_m(regime), regime, runs)
 
+    def stood_before(self, number: int) -> bool:
+        """Whether a campaign follows a run, and no pumping is logged in the last DAYS_BEFORE of that."""
+        hours = self.line.hours[self._starts[number] : self._stops[number]][-DAYS_BEFORE:]
+        return len(hours) > 0 and not (hours > 0).any()
+
     def _regime_across(self, campaign: Campaign, last: int) -> int:
         """The regime that is best seen on both sides of the cleaning."""
         # The first cleaning after a pig sticks may free it, and that rise is no saving.

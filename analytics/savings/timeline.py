@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from analytics.arrays import Floats, Mask, ratio, sum_where
 from analytics.fouling.tracker import DATE_SLACK_DAYS
-from analytics.grid import marked
+from analytics.grid import _in_service, marked
 from analytics.hydraulics import lift_kwh, mass_t
 from analytics.inputs import PeriodKind, SectionLog, SectionSpec, Span
 from analytics.savings.codes import LeftOut
@@ -117,11 +117,12 @@ def build_timeline(log: SectionLog, fouling: "Fouling") -> Timeline:
         reason: _covered(dates, (period for period in log.periods if period.kind == kind))
         for kind, reason in MARKED.items()
     }
-    # A line that is out of service and shows no pumping simply stands, and hides nothing of the others.
-    out_of_service = np.zeros(running.shape, dtype=bool)
+    # An unlogged line that is out of service, or not yet built, stands, and hides nothing of the others.
+    out_of_service, stands = np.zeros(running.shape, dtype=bool), lines["flow_m3_s"] == 0
     for place, line in enumerate(log.spec.lines):
         out_of_service[:, place] = marked(log, PeriodKind.OUT_OF_SERVICE, line.code, dates)
-    stands = (lines["flow_m3_s"] == 0) | (out_of_service & np.isnan(lines["hours"]))
+        unlogged = np.isnan(lines["hours"][:, place])
+        stands[:, place] |= unlogged & ~_in_service(log, place, dates, ~unlogged)
     # A line that ran backwards saves nothing, like one that stood. But the day was no stopped one.
     stands |= lines["reversed_flow"] == 1
     marks[LeftOut.OUT_OF_SERVICE] = (out_of_service & ~stands).any(axis=1)

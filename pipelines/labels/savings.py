@@ -64,7 +64,9 @@ LABELS = {
     Choice.SECTION_SETTING: _("the section is set to the head balance throughout"),
     SavingWarning.THROTTLED: _("most of the saved head was throttled"),
     SavingWarning.METHODS_DISAGREE: _("the two methods disagree, and the interval takes in both"),
-    SavingWarning.LINE_LEFT_OUT: _("a line that hardly ran shows no gain, and is credited nothing"),
+    SavingWarning.LINE_LEFT_OUT: _(
+        "a line that hardly ran before or after the cleaning shows no gain, and is credited nothing"
+    ),
     SavingWarning.UNFINISHED: _("the cleaning has no end yet"),
     SavingWarning.OUT_OF_RANGE: _("the cycle lies outside its energy model's range"),
     SavingWarning.BASE_EXTRAPOLATED: _(

@@ -177,6 +177,25 @@ def test_a_line_long_out_of_service_leaves_the_other_its_savings():
     assert [cycle.regression_kwh for cycle in value(log).cycles] == pytest.approx([CYCLE_KWH] * 6)
 
 
+@pytest.mark.parametrize("case", ["restarted", "new"])
+def test_a_line_that_begins_to_pump_within_a_cycle_leaves_the_other_its_saving(case):
+    log = changed(LOG, range(90, 180), "2", **STOPPED)
+    if case == "new":
+        built = LineSpec("2", (Geometry((Segment(100, (0.82,)),), day(180)),))
+        unbuilt = on_days(LOG.lines, range(180)) & (LOG.lines["line"] == "2")
+        log = replace(
+            LOG, spec=replace(LOG.spec, lines=(LOG.spec.lines[0], built)), lines=LOG.lines[~unbuilt]
+        )
+    # One line alone takes half of the electricity.
+    share = np.where(on_days(log.energy, range(0 if case == "new" else 90, 180)), 0.5, 1)
+    savings = value(replace(log, energy=log.energy.assign(energy_kwh=share * log.energy["energy_kwh"])))
+
+    cycle, second = cycle_at(savings, 160), savings.line_days.query("line == '2'")
+    assert cycle.balance_kwh == pytest.approx(balance_kwh(range(160, 220)) / 2, rel=0.02)
+    assert SavingWarning.LINE_LEFT_OUT in cycle.warnings
+    assert (second[on_days(second, range(160, 180))]["energy_kwh"] == 0).all()
+
+
 def test_a_day_missing_within_a_stoppage_earns_nothing():
     log = without_days(changed(LOG, [170, 172], **STOPPED), [171])
 
