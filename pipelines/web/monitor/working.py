@@ -5,6 +5,7 @@ from itertools import groupby
 from math import hypot
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from analytics.savings.codes import Method, SavingReason, SavingWarning
@@ -37,6 +38,8 @@ def leader_of(saving: Saving) -> Saving | None:
     if "joint_with" not in saving.working:
         return None
     same_start = Saving.objects.filter(section=saving.section_id, start=saving.working["joint_with"])
+    if line := saving.cleaning.line_id:
+        same_start = same_start.filter(Q(cleaning__line=line) | Q(cleaning__line=None))
     return same_start.exclude(reason=SavingReason.JOINT_CLEANING).first()
 
 

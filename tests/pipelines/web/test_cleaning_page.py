@@ -80,6 +80,22 @@ def test_each_kind_of_cleaning_explains_itself(sign_in, every_kind):
     assert "See the latest model" in words(client.get(model_link))
 
 
+def test_a_follow_up_pig_lacks_no_figure_and_points_to_its_own_lines_cleaning(sign_in, db):
+    pigs = ((60, "1"), (60, "2"), (55, "2"))
+    logged = tuple(inputs.Cleaning(days_ago(ago), days_ago(ago - 1), line) for ago, line in pigs)
+    stored(simulated(days=150, pigging=replace(Pigging(at_drop_pct=None), logged=logged)))
+    client = sign_in("viewer")
+
+    page, leader = page_of(client, 55).text, Cleaning.objects.get(start=days_ago(60), line__code="2")
+    assert f'href="/cleanings/{leader.pk}/"' in page
+    assert "notice warning" not in page
+    for path in ("/sections/SIM/savings/", "/cleanings/"):
+        response = client.get(path)
+        [row] = (each for each in re.findall(r"(?s)<tr>.*?</tr>", response.text) if "followed up" in each)
+        assert not re.search("—|Provisional|caution", row)
+        assert "no figure" not in words(response)
+
+
 @pytest.mark.parametrize(("planned", "advice"), [(True, "has not begun"), (False, "next recomputed")])
 def test_a_cleaning_without_a_cycle_says_when_it_will_have_one(sign_in, plant, planned, advice):
     add(Cleaning(section=Section.objects.get(), start=days_ago(0), planned=planned))
