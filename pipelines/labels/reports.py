@@ -14,7 +14,7 @@ LABELS = {
     Note.SEVERAL_YEARS: _("The period lies in more than one year, so it has no single target."),
     Note.WAS_PROVISIONAL: _("The earlier report held a provisional figure."),
     Note.EARLIER_YEAR: _("Belongs to an earlier year, and does not count towards this year's target."),
-    Note.NO_DAYS: _("No day has both its output and its electricity."),
+    Note.NO_DAYS: _("No day has sound readings of both its output and its electricity."),
     Note.DAYS_LEFT_OUT: _("Some days are not counted, as their output or electricity is missing or suspect."),
     Note.SOME_WITHOUT_NORM: _("Some sections have no norm, so the enterprise has none."),
     Note.OUTSIDE_MODEL: _("In some months the pumping lay outside the energy model's range."),

@@ -112,7 +112,7 @@ def _by_todays_method(report: Report, record: Record, issued: Figures, today: Fi
             "after": cell_text(column.cell(now)),
         }
         for column in spec.columns
-        if column.key in names
+        if column.key in names and (was.get(column.key), now.get(column.key)) != (None, None)
     ]
     remarks.append(_("Figures that differ outside the annex: %(count)d.") % {"count": len(changes)})
     if report.kind == ReportKind.SAVINGS:

@@ -41,7 +41,7 @@ from pipelines.reports.issuing import issue
 from pipelines.reports.periods import Period
 from pipelines.reports.plain import sha256_of
 from pipelines.reports.records import figures_of, record_of
-from pipelines.reports.verifying import verify
+from pipelines.reports.verifying import _by_todays_method, verify
 from pipelines.web import report_view
 from pipelines.writes.history import change_set
 from pipelines.writes.problems import Refused
@@ -141,6 +141,15 @@ def test_an_older_method_is_intact_and_todays_figure_is_said_wherever_it_is_veri
             "*", ""
         )
     assert "is valued in two ways" not in page
+
+
+def test_a_figure_that_neither_method_gives_is_not_compared(old):
+    then, now = figures_of(old), figures_of(old)
+    row(then, "totals", "period")["norm_kwh"] = row(now, "totals", "period")["norm_kwh"] = None
+    row(now, "totals", "period")["energy_kwh"] *= 2
+    said = " ".join(_by_todays_method(old, record_of(old), then, now))
+    assert "actual: issued as" in said
+    assert "norm: issued as" not in said
 
 
 def test_the_next_report_carries_a_change_of_method_once_and_says_so(upgraded):
