@@ -41,8 +41,8 @@ class Sheet:
     name: str
     codes: NDArray[np.int32]
     values: list[Cell]
-    row_numbers: NDArray[np.int64]  # as the user's program shows them
-    field_counts: NDArray[np.int64]  # how many cells each row was written with
+    row_numbers: NDArray[np.int32]  # as the user's program shows them
+    field_counts: NDArray[np.int32]  # how many cells each row was written with
     merges: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, bottom, right
     separator: str = ""
     counts_from_1904: bool = False
@@ -114,13 +114,13 @@ class SheetBuilder:
 
     def build(self, name: str, blocks: Iterable[Block]) -> Sheet:
         known: dict[Cell, int] = {"": 0}
-        parts, numbers, counts = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        parts, numbers, counts = [], [np.empty(0, np.int32)], [np.empty(0, np.int32)]
         height = width = 0
         for block in blocks:
             filled, part = _coded(block, known, self.limits)
             parts.append(part)
-            numbers.append(block.numbers[filled])
-            counts.append(block.lengths[filled])
+            numbers.append(block.numbers[filled].astype(np.int32))
+            counts.append(block.lengths[filled].astype(np.int32))
             height, width = height + len(part), max(width, part.shape[1])
             self._check(self.rows_taken + height, self.cells_taken + height * width, len(known))
             self.on_rows(len(block.numbers))
