@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from analytics.simulator import Pigging
 from analytics.simulator._stations import Failure
 from pipelines.models._station_days import ReducedDay, StationDay
 from pipelines.models.cleanings import Verdict
@@ -101,7 +102,9 @@ def test_the_page_marks_each_lines_dirtiest_span_and_draws_its_grade_line(client
 
 
 def test_a_dead_transmitter_empties_its_own_span_and_breaks_the_grade_line(client):
-    stored(at_stations(failures=[Failure("dead", "B", "suction_mpa", before_the_end(20), LAST)]))
+    dead = Failure("dead", "B", "suction_mpa", before_the_end(20), LAST)
+    # Never cleaned, so that the other two spans differ by far more than their estimates' error.
+    stored(at_stations(failures=[dead], pigging=Pigging(at_drop_pct=None)))
     spans = exported_frame("spans", "--from", str(LAST))
     for column in ("diameter_m", "drop_pct", "drop_reason"):
         assert list(spans[column].isna()) == [(column != "drop_reason") == first for first in (1, 0, 0)]
