@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
@@ -8,10 +9,12 @@ class PipelinesConfig(AppConfig):
     verbose_name = _("Pipelines")
 
     def ready(self) -> None:
+        from pipelines._packing import register_packing
         from pipelines.recompute._upgrade import expire_results
         from pipelines.reports.guards import reinstall
         from pipelines.roles import sync_roles
 
+        connection_created.connect(register_packing)
         post_migrate.connect(sync_roles, sender=self)
         post_migrate.connect(reinstall, sender=self)
         post_migrate.connect(expire_results, sender=self)

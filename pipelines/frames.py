@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from django.core.exceptions import EmptyResultSet
-from django.db import connection, models
+from django.db import DataError, connection, models
 from django.db.models.sql.compiler import SQLCompiler
 
 from analytics.arrays import Floats, Values
+from pipelines._packing import PACKED_DOUBLES
 
 ROWS_PER_BATCH = 50_000
 MOST_SQLITE_PARAMETERS = 999  # before SQLite 3.32
@@ -46,8 +47,9 @@ def read_numbers(rows: models.QuerySet[Any], columns: Sequence[str]) -> pd.DataF
     timed = any(field.name == "time" for field in rows.model._meta.fields)
     moment, epoch, unit = ("time", _EpochSecond, "s") if timed else ("date", EpochDay, "D")
     selected = rows.annotate(since_epoch=epoch(moment)).values_list("since_epoch", *columns)
+    fetch_whole = fetch_by_column if connection.vendor == "postgresql" else _fetch_packed
     # An aggregate need not keep its rows in order.
-    fetch = fetch_by_column if connection.vendor == "postgresql" and not rows.ordered else fetch_by_row
+    fetch = fetch_by_row if rows.ordered else fetch_whole
     try:
         table = fetch(selected.query.get_compiler(connection=connection))
     except EmptyResultSet:
@@ -62,6 +64,22 @@ def fetch_by_row(query: SQLCompiler) -> Floats:
     with connection.cursor() as cursor:
         cursor.execute(*query.as_sql())
         return np.fromiter(chain.from_iterable(cursor), float).reshape(-1, len(query.select))
+
+
+def _fetch_packed(query: SQLCompiler) -> Floats:
+    """SQLite has no NaN, so an empty value travels as infinity, which is never stored."""
+    statement, parameters = query.as_sql()
+    names = [f"c{position}" for position in range(len(query.select))]
+    packed = f"{PACKED_DOUBLES}({', '.join(f'ifnull({name}, 9e999)' for name in names)})"
+    with connection.cursor() as cursor:
+        try:
+            cursor.execute(
+                f"WITH found ({', '.join(names)}) AS ({statement}) SELECT {packed} FROM found", parameters
+            )
+        except DataError:  # One value holds a gigabyte at most.
+            return fetch_by_row(query)
+        table = np.frombuffer(cursor.fetchone()[0] or b"").reshape(-1, len(names))
+    return np.where(table == np.inf, np.nan, table)
 
 
 def fetch_by_column(query: SQLCompiler) -> Floats:
@@ -84,7 +102,7 @@ def database_values(field: models.Field[Any, Any], column: Values) -> Values:
     on_sqlite = connection.vendor == "sqlite"
     null: Any = np.nan if on_sqlite else None
     if isinstance(field, models.FloatField):
-        numbers = np.where(pd.isna(column), np.nan, column).astype(float)
+        numbers = column if column.dtype == float else np.where(pd.isna(column), np.nan, column).astype(float)
         objects = numbers.astype(object)
         objects[~np.isfinite(numbers)] = null
         return objects

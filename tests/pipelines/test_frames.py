@@ -1,9 +1,10 @@
+import sqlite3
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
-from django.db import IntegrityError
+from django.db import IntegrityError, connection
 
 from pipelines.frames import insert_frame, read_numbers, update_frame
 from pipelines.models.days import SectionDay
@@ -51,6 +52,18 @@ def test_numbers_come_back_bit_for_bit(section, count, order):
     np.testing.assert_array_equal(found["drop_pct"], drops_pct)
     np.testing.assert_array_equal(found["suspect"], drops_pct > 0)
     assert list(found["section_id"]) == [section.pk] * count
+
+
+def test_more_numbers_than_one_value_holds_are_still_read(section):
+    if connection.vendor != "sqlite":
+        pytest.skip("The limit is SQLite's.")
+    insert_frame(SectionDay, days_of(section, 500, drop_pct=np.arange(500.0)))
+    usual = connection.connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, 5000)
+    try:
+        found = read_numbers(SectionDay.objects.order_by(), ["drop_pct"])
+    finally:
+        connection.connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, usual)
+    assert sorted(found["drop_pct"]) == list(range(500))
 
 
 def test_an_update_can_empty_a_value(section):
