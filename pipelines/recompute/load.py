@@ -77,10 +77,21 @@ def load_spec(section: Section) -> inputs.SectionSpec:
 
 def with_codes(frame: pd.DataFrame, part: str, codes: dict[int, str]) -> pd.DataFrame:
     """Swap the id of a line or unit for its code ("" for none), and sort by date and code."""
-    known = sorted({0: "", **codes}.items(), key=lambda item: item[1])
-    rank = pd.Index([pk for pk, _code in known]).get_indexer(frame.pop(f"{part}_id").fillna(0).astype(int))
-    frame.insert(1, part, np.array([code for _pk, code in known], dtype=object)[rank])
-    return frame.take(np.lexsort((rank, frame.iloc[:, 0].to_numpy()))).reset_index(drop=True)
+    return _with_parts(frame, {part: codes})
+
+
+def _with_parts(frame: pd.DataFrame, parts: dict[str, dict[int, str]]) -> pd.DataFrame:
+    """As `with_codes`, for several parts with one sorting: by date, then by their codes in turn."""
+    columns = {name: frame[name].to_numpy() for name in frame}
+    moment, ranks, named = frame.columns[0], [], {}
+    for part, codes in parts.items():
+        known = sorted({0: "", **codes}.items(), key=lambda item: item[1])
+        ids = np.nan_to_num(columns.pop(f"{part}_id")).astype(int)
+        ranks.append(pd.Index([pk for pk, _code in known]).get_indexer(ids))
+        named[part] = np.array([code for _pk, code in known], dtype=object)[ranks[-1]]
+    order = np.lexsort((*reversed(ranks), columns[moment]))
+    columns = {moment: columns.pop(moment), **named, **columns}
+    return pd.DataFrame({name: values[order] for name, values in columns.items()}, copy=False)
 
 
 def _station_frame(section: Section, rows: QuerySet[Any]) -> pd.DataFrame | None:
@@ -88,8 +99,8 @@ def _station_frame(section: Section, rows: QuerySet[Any]) -> pd.DataFrame | None
     frame = read_numbers(rows, ["line_id", "station_id", *STATION_TABLE.names])
     if frame.empty:
         return None
-    frame = with_codes(frame, "station", dict(section.stations.values_list("id", "code")))
-    return with_codes(frame, "line", dict(section.lines.values_list("id", "code")))
+    lines, stations = (dict(parts.values_list("id", "code")) for parts in (section.lines, section.stations))
+    return _with_parts(frame, {"line": lines, "station": stations})
 
 
 def _lab_frame(section: Section, rows: QuerySet[Any]) -> pd.DataFrame | None:
