@@ -32,7 +32,7 @@ from pipelines.models.plant import Line, Section
 from pipelines.models.pumps import PumpUnit, Station
 from pipelines.writes.codes import unknown_code_message
 from pipelines.writes.history import Changes, change_set
-from pipelines.writes.readings import store_readings
+from pipelines.writes.readings import _new_in_order, store_readings
 
 ROWS_AT_A_TIME = 50_000
 
@@ -156,7 +156,7 @@ def _store(writer: Writer, progress: Progress) -> None:
     """In parts, so that there is progress to show."""
     progress.begin(Stage.STORING, sum(len(plan.new) + len(plan.changed) for plan in writer.plans))
     for plan in writer.plans:
-        new = plan.new.sort_values(["section_id", plan.table._moment], kind="stable")
+        new = _new_in_order(plan)
         for first in range(0, max(len(new), 1), ROWS_AT_A_TIME):
             part = replace(plan, new=new.iloc[first : first + ROWS_AT_A_TIME])
             if first:

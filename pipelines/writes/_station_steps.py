@@ -82,20 +82,17 @@ class StationSteps(Steps):
         _note_wrong_units(rows, notices)
 
     def touched(self, rows: pd.DataFrame, changes: Changes) -> None:
-        dates = pd.DataFrame(
-            {"section": rows["section_id"], "date": rows["time"].dt.floor("D")}
-        ).drop_duplicates()
-        stamps = zip(
-            dates["section"].astype(int).tolist(),
-            np.datetime_as_string(dates["date"].to_numpy(), "D").tolist(),
-            [changes.record.pk] * len(dates),
-            strict=True,
-        )
+        section_ids, dates = rows["section_id"].to_numpy(int), rows["time"].to_numpy("datetime64[D]")
+        stamps = [
+            (section_id, day, changes.record.pk)
+            for section_id in pd.unique(section_ids).tolist()
+            for day in np.datetime_as_string(pd.unique(dates[section_ids == section_id]), "D").tolist()
+        ]
         with connection.cursor() as cursor:
             cursor.executemany(
                 f"INSERT INTO {StationStamp._meta.db_table} (section_id, date, stamp) VALUES (%s, %s, %s) "
                 "ON CONFLICT (section_id, date) DO UPDATE SET stamp = excluded.stamp",
-                list(stamps),
+                stamps,
             )
 
 

@@ -192,7 +192,8 @@ def stored_beside(table: ReadingTable, rows: pd.DataFrame) -> pd.DataFrame:
     ]
     stored = pd.concat(read_numbers(found, columns) for found in querysets or [table.model.objects.none()])
     if stored.empty:
-        return pd.DataFrame(np.nan, rows.index, columns)
+        nothing = np.broadcast_to(np.nan, (len(rows), len(columns)))  # which takes no memory
+        return pd.DataFrame(nothing, rows.index, columns, copy=False)
     stored[table.part_id] = stored[table.part_id].fillna(WHOLE_SECTION)
     return rows[table.key].merge(stored, how="left", on=table.key).set_index(rows.index)
 
@@ -341,6 +342,11 @@ def note_corrections(plan: ReadingPlan, changes: Changes) -> None:
     )
 
 
+def _new_in_order(plan: ReadingPlan) -> pd.DataFrame:
+    """Rows are stored in the order in which a section is read back."""
+    return plan.new.take(np.lexsort((plan.new[plan.table._moment], plan.new["section_id"])))
+
+
 def store_readings(plan: ReadingPlan, *, changes: Changes) -> Counts:
     if plan.problems:
         raise Refused(plan.problems)
@@ -348,9 +354,7 @@ def store_readings(plan: ReadingPlan, *, changes: Changes) -> Counts:
     changes.mark_stale(int(one) for rows in (plan.new, plan.changed) for one in rows["section_id"].unique())
     if len(plan.new):
         table._steps.touched(plan.new, changes)
-        # Stored in the order in which a section is read back.
-        in_order = plan.new.reset_index(drop=True).sort_values(["section_id", table._moment], kind="stable")
-        insert_frame(table.model, in_order.assign(created_in_id=changes.record.pk, version=1))
+        insert_frame(table.model, _new_in_order(plan).assign(created_in_id=changes.record.pk, version=1))
     if len(plan.changed):
         table._steps.touched(plan.changed, changes)
         note_corrections(plan, changes)
