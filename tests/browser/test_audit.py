@@ -41,7 +41,7 @@ def test_an_engineer_explains_a_step_and_plans_ahead(engineer):
     page.get_by_role("link", name="Norms").click()
     page.get_by_label("Viscosity").fill("55,5")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("This plan is outside the range")).to_be_visible()
+    expect(page.locator("#norm").get_by_text("too little pumping like this").first).to_be_visible()
     engineer.audit()
 
 

@@ -237,7 +237,9 @@ def _with_an_unknown_code(cells: list[str]) -> Heading | None:
 def _with_unknown_unit(cells: list[str]) -> Heading:
     """ "Flow, furlongs" is a flow whose unit must be asked for."""
     found = re.fullmatch(r"(.+?)\s*[,(\[]\s*([^,(\[]+?)[)\]]?", ",".join(cells[-2:]))
-    if found and not unit_named(found[2]) and not any(map(OTHER_SUBJECT.fullmatch, words(found[2]))):
+    named = unit_named(found[2]) if found else None
+    is_known = named is not None and named.dimension is not Dimension._TEMPERATURE  # only stations log one
+    if found and not is_known and not any(map(OTHER_SUBJECT.fullmatch, words(found[2]))):
         heading = _parse(tokens(found[1]), 0, False)
         if heading and not heading.unit:
             return (
