@@ -1,7 +1,7 @@
 """Keeps the daily summaries of a section's station readings, and reads only the days that changed."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,11 @@ from analytics.inputs import SectionLog, SectionSpec
 from pipelines.models._stations import StationReading, in_days
 from pipelines.models.plant import Section
 from pipelines.recompute.load import _station_frame, _station_stamps
-from pipelines.recompute.memos import read_memo
+from pipelines.recompute.memos import read_memos
 
-MEMO = "_stations"
+# Older days have a memo of their own, so that most nights write only the last month or two.
+MEMO, OLDER_MEMO = "_stations", "_stations, older"
+OLDER_STEP_DAYS = 30
 # Changes in more stretches than this are read as one, from the first to the last.
 MOST_STRETCHES = 20
 
@@ -23,7 +25,7 @@ MOST_STRETCHES = 20
 @dataclass(frozen=True)
 class Summaries:
     by_line: dict[str, Summary]
-    memo: dict[str, Any] | None = None  # None: the stored one holds
+    memos: dict[str, dict[str, Any]] = field(default_factory=dict)  # by name, those that are to be stored
 
 
 def station_summaries(section: Section, log: SectionLog) -> Summaries:
@@ -32,23 +34,26 @@ def station_summaries(section: Section, log: SectionLog) -> Summaries:
     # The stamps come first: a write between the two reads then leaves them outdated, and not the summaries.
     stamps = _station_stamps(section)
     now = np.array([stamps["date"].to_numpy("datetime64[D]").astype(np.int64), stamps["stamp"]], dtype=float)
-    key, memo = _equipment(section, log.spec), read_memo(section, MEMO)
-    if memo and memo["equipment"] == key:
-        by_line = {code: _of_line(memo, place) for place, code in enumerate(memo["lines"])}
+    key, stored = _equipment(section, log.spec), read_memos(section, name__startswith=MEMO)
+    memo, older, older_holds_to = stored.get(MEMO), stored.get(OLDER_MEMO), None
+    if memo and older and memo["equipment"] == key:
+        by_line = _replaced(_recalled(older), _recalled(memo), memo["from"], np.inf)
         if not len(days := _changed_days(log, by_line, memo["stamps"], now)):
             return Summaries(by_line)
         for first, last in _stretches(days):
             by_line = _replaced(by_line, _read(section, log, first - 1, last), first, last)
+        if days[0] >= memo["from"]:
+            older_holds_to = memo["from"]
     else:
         by_line = summarise(
             log.spec, _station_frame(section, StationReading.objects.filter(section=section)), log.lab
         )
-    arrays = {
-        f"{place} {name}": values
-        for place, summary in enumerate(by_line.values())
-        for name, values in summary.items()
-    }
-    return Summaries(by_line, {"equipment": key, "lines": list(by_line), "stamps": now, **arrays})
+    last_day = max((int(summary["day"][-1]) for summary in by_line.values()), default=0)
+    cut = (last_day // OLDER_STEP_DAYS - 1) * OLDER_STEP_DAYS
+    memos = {MEMO: {"equipment": key, "stamps": now, "from": cut, **_memo_of(by_line, cut, np.inf)}}
+    if cut != older_holds_to:
+        memos[OLDER_MEMO] = _memo_of(by_line, -np.inf, cut)
+    return Summaries(by_line, memos)
 
 
 def _equipment(section: Section, spec: SectionSpec) -> str:
@@ -57,6 +62,18 @@ def _equipment(section: Section, spec: SectionSpec) -> str:
     settings = spec.settings.leibenzon_m, spec.settings.day_ends_at_hour
     parts = (ids, spec.lines, spec.stations, spec.nominal_diameter_m, spec.time_zone, settings)
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _memo_of(by_line: dict[str, Summary], first: float, stop: float) -> dict[str, Any]:
+    memo: dict[str, Any] = {"lines": list(by_line)}
+    for place, summary in enumerate(by_line.values()):
+        rows = slice(*summary["day"].searchsorted([first, stop]))
+        memo |= {f"{place} {name}": np.asfortranarray(values[rows]) for name, values in summary.items()}
+    return memo
+
+
+def _recalled(memo: dict[str, Any]) -> dict[str, Summary]:
+    return {code: _of_line(memo, place) for place, code in enumerate(memo["lines"])}
 
 
 def _of_line(memo: dict[str, Any], place: int) -> Summary:
@@ -94,7 +111,7 @@ def _read(section: Section, log: SectionLog, first: int, last: int) -> dict[str,
 
 
 def _replaced(
-    kept: dict[str, Summary], fresh: dict[str, Summary], first: int, last: int
+    kept: dict[str, Summary], fresh: dict[str, Summary], first: int, last: float
 ) -> dict[str, Summary]:
     by_line = {}
     for code in sorted(kept.keys() | fresh.keys()):

@@ -4,12 +4,15 @@ import pandas as pd
 
 from pipelines.models._station_days import ReducedDay, SpanDay, StationDay
 from pipelines.recompute.analysis import Analysis, StageOutput
+from pipelines.recompute.memos import write_memo
 from pipelines.recompute.stages import fouling
 from pipelines.recompute.store import ResultWriter
 
 
 def compute(analysis: Analysis) -> StageOutput:
     results = analysis.output(fouling.compute).result.stations
+    # Taken out here: were `store` to hold the analysis that holds it, neither would be freed in time.
+    memos = analysis.summaries.memos
 
     def store(writer: ResultWriter) -> None:
         frames: list[pd.DataFrame | None] = list(vars(results).values()) if results else [None] * 3
@@ -18,5 +21,7 @@ def compute(analysis: Analysis) -> StageOutput:
                 writer._clear_days(model)
             else:
                 writer.replace_days(model, frame)
+        for name, memo in memos.items():
+            write_memo(writer.section, name, memo)
 
-    return StageOutput(store, result=results, memo=analysis.summaries.memo)
+    return StageOutput(store, result=results)

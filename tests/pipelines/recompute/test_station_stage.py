@@ -18,6 +18,7 @@ from pipelines.models.savings import SavingDay
 from pipelines.recompute import _summaries
 from pipelines.recompute.load import load_log
 from pipelines.recompute.now import recompute_now
+from pipelines.recompute.stages import _stations
 from pipelines.writes.history import change_set
 from pipelines.writes.records import delete_record, save_record
 from tests.analytics.stations.support import assessed, day, simulated
@@ -98,6 +99,23 @@ def test_a_new_day_a_correction_and_its_undoing_read_only_the_days_around(sectio
     undo_import(correction.pk, channel=Channel.COMMAND)
     assert 0 < recompute() <= 8 * 48
     assert stored() == before
+
+
+def test_a_night_stores_older_summaries_again_only_if_they_changed_or_grew(section, monkeypatch):
+    def night(number):
+        assert load(f"{HEADER}{day(number)} 12:00,SIM,1,A,5000,1.3,3.9,3.8,15\n", replace=True).record
+        with mock.patch.object(_stations, "write_memo", wraps=_stations.write_memo) as write:
+            assert recompute() <= 4 * 48
+        return _summaries.OLDER_MEMO in [call.args[1] for call in write.call_args_list]
+
+    before = stored()
+    monkeypatch.setattr(_summaries, "OLDER_STEP_DAYS", 3)
+    assert night(5)
+    assert not night(DAYS - 1)
+    assert sum(night(DAYS + later) for later in (1, 2, 3)) in (1, 2)
+    assert night(20)
+    assert not night(DAYS)
+    assert_as_from_scratch(differs_from=before)
 
 
 def test_a_late_sample_reads_at_most_the_days_that_it_holds_for(section):
