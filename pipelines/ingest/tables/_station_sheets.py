@@ -14,6 +14,7 @@ from pipelines.ingest.choices import ALL_LINES
 from pipelines.ingest.files.sheets import Mask
 from pipelines.ingest.findings import quoted
 from pipelines.ingest.tables import conversion
+from pipelines.ingest.tables._sampling_places import refuse_several_places
 from pipelines.ingest.tables._station_columns import OF_SAMPLES, stations_of
 from pipelines.ingest.tables._station_rows import Moments, titles_of
 from pipelines.ingest.tables.batches import Batch, Subject
@@ -59,6 +60,7 @@ class SheetReader:
         if not self.columns:
             return
         self._refuse_other_subjects()
+        refuse_several_places(self.rows, self.context)
         has_parts = bool(self.table.meaning("time", "station", "line") or self._meaning(_TEMPERATURE))
         self.moments.read(
             self._is_given(self.columns),

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from pipelines.ingest.choices import ALL_LINES
 from pipelines.ingest.findings import listed, quoted
+from pipelines.ingest.tables._sampling_places import refuse_several_places
 from pipelines.ingest.tables.columns import Column
 from pipelines.ingest.tables.context import Context
 from pipelines.ingest.tables.figures import how_to_choose, unit_in_cells, units_that_fit
@@ -57,6 +58,8 @@ def review_columns(rows: Rows, context: Context) -> set[Column]:
     """Returns the columns whose figures cannot be read, which are already reported."""
     table = rows.table
     is_filled = rows.kinds.max(axis=0, initial=0) > Kind.MISSING
+    if not table._claimed:
+        refuse_several_places(rows, context)
     for column in table.columns:
         if not column.meaning and is_filled[column.index]:
             context.findings.note(

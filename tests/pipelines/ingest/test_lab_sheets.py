@@ -99,3 +99,33 @@ def test_two_samples_of_one_day_that_differ_are_refused(stations):
 def test_the_date_of_sampling_counts_and_not_that_of_the_analysis(stations):
     load(csv("Дата анализа;Дата отбора;ν20, сСт\n06.03.2024;04.03.2024;14,2\n"), section="D1")
     assert samples() == {("03-04", 20): (14.2, None)}
+
+
+@pytest.mark.parametrize(
+    "heading", ["Место отбора", "Точка отбора пробы", "НПС", "Place of sampling", "Sampling point", "Tank"]
+)
+def test_samples_from_several_places_are_asked_about(stations, heading):
+    log = csv(f"Дата;{heading};ν20, сСт\n04.03.2024;СИКН;14,2\n05.03.2024;РВС-3;31\n")
+    problem = refused(log, section="D1")
+    assert "more than one place" in problem
+    assert "РВС-3" in problem
+    load(log, section="D1", columns=[f"{heading}=ignore"])
+    assert samples() == {("03-04", 20): (14.2, None), ("03-05", 20): (31, None)}
+
+
+def test_a_days_own_viscosity_from_several_places_is_asked_about_too(plant):
+    log = csv("Дата;Место отбора;Вязкость, сСт\n04.03.2024;СИКН;14,2\n05.03.2024;РВС-3;31\n")
+    assert "more than one place" in refused(log, section="D1", line="1")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "04.03.2024;1;СИКН 5;14\n05.03.2024;1;сикн-5;15\n06.03.2024;1;;16\n",
+        "04.03.2024;1;СИКН 5;14\n05.03.2024;2;СИКН 6;15\n06.03.2024;1;СИКН 5;16\n",
+        "04.03.2024;1;;14\n05.03.2024;1;;15\n06.03.2024;1;;16\n",
+    ],
+)
+def test_one_place_for_each_line_needs_no_question(stations, rows):
+    load(csv(f"Дата;Нитка;Место отбора;ν20, сСт\n{rows}"), section="D1")
+    assert [viscosity for viscosity, _density in samples().values()] == [14, 15, 16]
