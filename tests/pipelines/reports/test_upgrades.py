@@ -1,8 +1,9 @@
 """Issued reports under later software.
 
-issued/ holds reports as the database of release 0.1.0 stored them, with placeholders for all files but the
-JSON. Add to it, and never remake it. One file has the three reports of May 2005 on the published days (see
-tests/data/published/README.md), and one those of a quarter of a simulated section with cleanings.
+issued/ holds reports as each release's database stored them, with placeholders for all files but the JSON.
+Add to it, and never remake it. One file has the three reports of May 2005 on the published days (see
+tests/data/published/README.md), and the others those of a quarter of a simulated section with cleanings.
+Those of today's method must recompute exactly, so a change of figures fails here until its version is raised.
 """
 
 import gzip
