@@ -59,6 +59,9 @@ ISSUED = sorted(FOLDER.iterdir())
 def restore(path):
     for each in serializers.deserialize("json", gzip.decompress(path.read_bytes())):
         each.save(force_insert=True)
+    with connection.cursor() as cursor:  # so that the next report's id is not one of these
+        for statement in connection.ops.sequence_reset_sql(no_style(), [Report]):
+            cursor.execute(statement)
 
 
 @pytest.fixture
