@@ -1,5 +1,6 @@
 """Small tools for arrays in which NaN stands for an unknown figure."""
 
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def first_reason(*cases: Case) -> NDArray[np.object_]:
 
 def known(value: float | None) -> float | None:
     """A plain float, or None in place of NaN and infinity."""
-    return float(value) if value is not None and np.isfinite(value) else None
+    return float(value) if value is not None and isfinite(value) else None
 
 
 def or_nan(value: float | None) -> float:
@@ -41,3 +42,10 @@ def or_nan(value: float | None) -> float:
 def last_index(mask: Mask) -> NDArray[np.intp]:
     """For each position, the last one up to it that is true, or −1."""
     return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))
+
+
+def _sorted_windows(values: Floats, length: int) -> Floats:
+    """A row for each run of `length` neighbours, in rising order. NumPy's own view is slow to set up."""
+    values = np.ascontiguousarray(values)
+    windows = np.ndarray((len(values) - length + 1, length), values.dtype, values, 0, (values.itemsize,) * 2)
+    return np.sort(windows)

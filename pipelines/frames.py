@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC
 from itertools import chain
 from typing import Any
@@ -133,24 +133,38 @@ def stored_fields(model: type[models.Model]) -> list[models.Field[Any, Any]]:
 
 def database_rows(fields: Sequence[models.Field[Any, Any]], frame: pd.DataFrame) -> Values:
     """An array of objects with a column for each field. One that the frame lacks takes its default."""
-    rows = np.empty((len(frame), len(fields)), dtype=object)
+    return _rows_of(fields, _columns_of(fields, frame), len(frame))
+
+
+def _columns_of(fields: Sequence[models.Field[Any, Any]], frame: pd.DataFrame) -> dict[str, Values]:
+    return {one.attname: np.asarray(frame[one.attname].array) for one in fields if one.attname in frame}
+
+
+def _rows_of(fields: Sequence[models.Field[Any, Any]], columns: Mapping[str, Values], count: int) -> Values:
+    rows = np.empty((count, len(fields)), dtype=object)
     for position, field in enumerate(fields):
-        column = frame[field.attname].array if field.attname in frame else [field.get_default()]
-        rows[:, position] = database_values(field, np.asarray(column))
+        column = columns[field.attname] if field.attname in columns else np.asarray([field.get_default()])
+        rows[:, position] = database_values(field, column)
     return rows
 
 
 def insert_frame(model: type[models.Model], frame: pd.DataFrame) -> None:
     """Insert a frame whose columns are named as the model's. A column that is absent takes its default."""
+    for first in range(0, len(frame), ROWS_PER_BATCH):
+        batch = frame.iloc[first : first + ROWS_PER_BATCH]
+        _insert_columns(model, _columns_of(stored_fields(model), batch), len(batch))
+
+
+def _insert_columns(model: type[models.Model], columns: Mapping[str, Values], count: int) -> None:
+    """As `insert_frame`, of arrays. For a month's rows, making a frame costs more than storing them."""
     fields = stored_fields(model)
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
-    for first in range(0, len(frame), ROWS_PER_BATCH):
-        rows = database_rows(fields, frame.iloc[first : first + ROWS_PER_BATCH])
-        if connection.vendor == "postgresql":
-            copy_rows(target, fields, rows)
-        else:
-            insert_rows(target, rows)
+    rows = _rows_of(fields, columns, count)
+    if connection.vendor == "postgresql":
+        copy_rows(target, fields, rows)
+    else:
+        insert_rows(target, rows)
 
 
 def copy_rows(target: str, fields: Sequence[models.Field[Any, Any]], rows: Values) -> None:

@@ -8,7 +8,6 @@ from enum import Enum
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from analytics._meters.faults import Rows
 from analytics.arrays import Floats, Mask, ratio
@@ -121,7 +120,8 @@ def witness(readings: Readings) -> Witness:
     rise = settled * (np.array([level, recent, *drifted]) - usual[base])
     ends = np.array([day, day, *[known] * len(DRIFT_DAYS)])
     shift = rise - np.clip(rise, 0, allowed[base] * (hours[ends] - hours[base]))
-    latest = sliding_window_view(np.r_[np.full(STEP_AFTER_DAYS - 1, np.nan), level], STEP_AFTER_DAYS)
+    padded = np.concatenate([np.full(STEP_AFTER_DAYS - 1, np.nan), level])
+    latest = np.array([padded[first : first + count] for first in range(STEP_AFTER_DAYS)])
     unlogged = [each + STEP_AFTER_DAYS - 1 for each in restarts - set(worked)]
     return Witness(
         readings=readings,
@@ -134,8 +134,8 @@ def witness(readings: Readings) -> Witness:
         restarted=np.array(sorted([*worked, *unlogged])),
         base=base,
         shift_pct=shift,
-        lowest_pct=latest.min(axis=1),
-        highest_pct=latest.max(axis=1),
+        lowest_pct=latest.min(axis=0),
+        highest_pct=latest.max(axis=0),
     )
 
 

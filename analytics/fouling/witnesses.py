@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from analytics.arrays import Floats, Mask, ratio
+from analytics.arrays import Floats, Mask, _sorted_windows, ratio
 from analytics.fouling.series import LineSeries
 from analytics.inputs import Settings
 
@@ -32,7 +31,7 @@ def recent_median(values: Floats) -> Floats:
     median = np.full(len(values), np.nan)
     if len(known) > 1:
         padded = np.concatenate([np.full(RECENT_READINGS, np.nan), values[known[:-1]]])
-        windows = np.sort(sliding_window_view(padded, RECENT_READINGS), axis=1)
+        windows = _sorted_windows(padded, RECENT_READINGS)
         rows = np.arange(len(known))
         count = np.minimum(rows, RECENT_READINGS)
         median[known] = (windows[rows, (count - 1) // 2] + windows[rows, count // 2]) / 2

@@ -7,9 +7,8 @@ last restart. Losses are in percent of the passport efficiency.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from analytics.arrays import Floats, Mask
+from analytics.arrays import Floats, Mask, _sorted_windows
 
 FEWEST_DAYS = 3
 WINDOW_DAYS = 90
@@ -47,10 +46,11 @@ def daily_scatter_pct(losses_pct: Floats) -> Floats:
 
 def trailing_median(values: Floats, length: int) -> Floats:
     """The median of each value and those before it, up to `length` in all."""
-    windows = np.sort(sliding_window_view(np.concatenate([np.full(length - 1, np.inf), values]), length))
-    rows = np.arange(len(values))
-    count = np.minimum(rows + 1, length)
-    return np.asarray((windows[rows, (count - 1) // 2] + windows[rows, count // 2]) / 2)
+    windows = _sorted_windows(np.concatenate([np.full(length - 1, np.inf), values]), length)
+    medians = (windows[:, (length - 1) // 2] + windows[:, length // 2]) / 2
+    short = np.arange(min(length - 1, len(values)))
+    medians[short] = (windows[short, short // 2] + windows[short, (short + 1) // 2]) / 2
+    return np.asarray(medians)
 
 
 def find_steps(losses_pct: Floats, scatter_pct: Floats) -> list[int]:
@@ -60,7 +60,7 @@ def find_steps(losses_pct: Floats, scatter_pct: Floats) -> list[int]:
         return []
     # Row i compares the days from i + after with the days before them.
     before_pct = trailing_median(losses_pct, STEP_BEFORE_DAYS)[after - 1 : -after]
-    changes = np.sort(sliding_window_view(losses_pct[after:], after)) - before_pct[:, None]
+    changes = _sorted_windows(losses_pct[after:], after) - before_pct[:, None]
     least_pct = np.maximum(STEP_DEVIATIONS * scatter_pct[after - 1 : -after], LEAST_STEP_PCT)
     all_moved = (changes[:, 0] > least_pct / 2) | (changes[:, -1] < -least_pct / 2)
     steps: list[int] = []

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytics.arrays import Floats, Mask
+from analytics.arrays import Floats, Mask, _sorted_windows
 
 # Metres of station loss for each metre of friction.
 SLOPES = np.array([0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3])
@@ -125,5 +125,9 @@ def _median(values: Floats) -> float:
 
 
 def _median_of_five(values: Floats) -> Floats:
-    around = np.clip(np.arange(len(values))[:, None] + np.arange(-2, 3), 0, len(values) - 1)
-    return np.asarray(np.sort(values[around], axis=1)[:, 2])
+    first, last = values[:1], values[-1:]
+    return (
+        _sorted_windows(np.concatenate([first, first, values, last, last]), 5)[:, 2]
+        if len(values)
+        else values
+    )

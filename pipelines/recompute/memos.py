@@ -1,10 +1,10 @@
 """Keeps what one recompute can hand to the next. A memo made by other code is ignored."""
 
 import hashlib
-import io
 import json
 from collections.abc import Mapping
 from functools import cache
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ import analytics
 from pipelines.models.plant import Section
 from pipelines.models.runs import Memo
 
-PLAIN_PART = "__plain__"
+PLAIN_PART, _ARRAYS = "__plain__", "__arrays__"
 
 
 @cache
@@ -27,22 +27,26 @@ def code_digest() -> str:
 
 
 def pack(memo: Mapping[str, Any]) -> bytes:
-    """Top-level values may be numeric arrays; all else must suit JSON. Nothing is pickled."""
-    arrays: dict[str, Any] = {key: value for key, value in memo.items() if isinstance(value, np.ndarray)}
-    plain = json.dumps({key: value for key, value in memo.items() if key not in arrays}).encode()
-    if not arrays:
-        return plain
-    buffer = io.BytesIO()
-    np.savez(buffer, **arrays, **{PLAIN_PART: np.frombuffer(plain, dtype=np.uint8)})  # type: ignore[arg-type]
-    return buffer.getvalue()
+    """Top-level values may be numeric arrays; all else must suit JSON. Nothing is pickled.
+
+    A line of JSON comes first, and then the arrays' bytes, as NumPy's own archive is slow to read.
+    """
+    arrays = {key: value for key, value in memo.items() if isinstance(value, np.ndarray)}
+    forms = {key: (one.dtype.str, one.shape, "F" if one.flags.fnc else "C") for key, one in arrays.items()}
+    plain = {key: value for key, value in memo.items() if key not in arrays}
+    head = json.dumps({PLAIN_PART: plain, _ARRAYS: forms}).encode()
+    return b"".join([head, b"\n", *(one.tobytes("A") for one in arrays.values())])
 
 
 def unpack(content: bytes) -> dict[str, Any]:
-    if content.startswith(b"{"):
-        return dict(json.loads(content))
-    with np.load(io.BytesIO(content), allow_pickle=False) as parts:
-        memo = {key: parts[key] for key in parts.files}
-    return dict(json.loads(memo.pop(PLAIN_PART).tobytes()), **memo)
+    place = content.index(b"\n") + 1
+    head = json.loads(content[:place])
+    memo: dict[str, Any] = head[PLAIN_PART]
+    for key, (dtype, shape, order) in head[_ARRAYS].items():
+        values = np.frombuffer(content, dtype, prod(shape), place)
+        memo[key] = values.copy().reshape(shape, order=order)
+        place += values.nbytes
+    return memo
 
 
 def read_memos(section: Section, **lookups: str) -> dict[str, dict[str, Any]]:
@@ -55,8 +59,15 @@ def read_memo(section: Section, name: str) -> dict[str, Any] | None:
 
 
 def write_memo(section: Section, name: str, memo: Mapping[str, Any]) -> None:
+    _write_memos(section, {name: memo})
+
+
+def _write_memos(section: Section, memos: Mapping[str, Mapping[str, Any]]) -> None:
     Memo.objects.bulk_create(
-        [Memo(section=section, name=name, code_digest=code_digest(), content=pack(memo))],
+        [
+            Memo(section=section, name=name, code_digest=code_digest(), content=pack(memos[name]))
+            for name in memos
+        ],
         update_conflicts=True,
         unique_fields=["section", "name"],
         update_fields=["code_digest", "content"],

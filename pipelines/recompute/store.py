@@ -14,7 +14,7 @@ from pipelines._plain import PLAIN_TYPES as PLAIN_TYPES
 from pipelines._plain import is_plain as is_plain
 from pipelines._plain import jsonable as jsonable
 from pipelines._plain import plain
-from pipelines.frames import insert_frame, stored_fields
+from pipelines.frames import _columns_of, _insert_columns, stored_fields
 from pipelines.models.plant import Section
 from pipelines.recompute.memos import read_memos, write_memo
 
@@ -35,10 +35,10 @@ def text_hash(value: Any) -> int:
 
 
 def month_digests(columns: Iterable[Values], months: Values) -> dict[str, int]:
-    hashes = np.zeros(len(months), dtype=np.uint64)
+    hashes = np.ones(len(months), dtype=np.uint64)  # as 0 hashes to 0
     for column in columns:
         numbers = converted(column, text_hash) if column.dtype == object else column
-        hashes = pd.util.hash_array(hashes + pd.util.hash_array(numbers))
+        hashes = pd.util.hash_array(hashes + numbers.view(f"u{numbers.itemsize}"))
     month_of_row, distinct = pd.factorize(months.view(np.int64))
     sums = np.zeros(len(distinct), dtype=np.uint64)
     np.add.at(sums, month_of_row, hashes)
@@ -69,7 +69,7 @@ class ResultWriter:
         Months before the first one that changed are left alone, so a new day rewrites only its month.
         """
         names = [field.attname for field in stored_fields(model)]
-        columns = {name: np.asarray(frame[name].array) for name in names if name in frame}
+        columns = _columns_of(stored_fields(model), frame)
         if "line_id" in names:
             columns["line_id"] = converted(np.asarray(frame["line"].array), self.line_ids.get)
         if "unit_id" in names:
@@ -86,7 +86,7 @@ class ResultWriter:
             later = np.flatnonzero(months >= np.datetime64(first))
             columns = {name: column[later] for name, column in columns.items()}
         outdated.delete()
-        insert_frame(model, pd.DataFrame(columns | {"section_id": self.section.pk}, copy=False))
+        _insert_columns(model, columns | {"section_id": np.array([self.section.pk])}, len(columns["date"]))
         write_memo(self.section, memo_name, digests)
         self.stored_digests[memo_name] = digests
 

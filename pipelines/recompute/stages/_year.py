@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import numpy as np
+
 from analytics.pumps.credit import period_saving
 from analytics.savings.totals import Ledger, add_up
 from pipelines._rates import load_rates
@@ -17,12 +19,14 @@ def compute(analysis: Analysis) -> StageOutput:
     first, last = date(year, 1, 1), date(year, 12, 31)
     cleaned, worked = (analysis.output(stage.compute).result for stage in (savings, pumps))
     ledger = Ledger(code, cleaned.cycles, cleaned.days, cleaned.models, cleaned.line_days)
-    days = worked.days[worked.days["date"] >= first.isoformat()].dropna(subset="saved_kwh")
+    this_year = worked.days["date"].to_numpy() >= np.datetime64(first)
+    days = worked.days.loc[this_year, ["date", "unit", "saved_kwh"]]
+    units = days.pop("unit").to_numpy()
     summary = {
         "year": year,
         "cleanings": vars(add_up([ledger], rates, first, last)),
         "works": [
-            vars(period_saving(gain, days[days["unit"] == gain.unit], rates, code))
+            vars(period_saving(gain, days[units == gain.unit], rates, code))
             for gain in worked.gains
             if gain.event and gain.date <= last and (gain.credited_to or gain.date) >= first
         ],
