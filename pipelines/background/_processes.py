@@ -26,8 +26,8 @@ def default_count(fewest: int = FEWEST_PROCESSES) -> int:
 
 
 class Child:
-    def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
+    def __init__(self, start_method: str = "spawn") -> None:
+        context: Any = multiprocessing.get_context(start_method)
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=main, args=[far_end], name="borewatch-jobs", daemon=True)
         self.process.start()

@@ -1,14 +1,27 @@
-"""Lets a command share a list of work with spawned processes, and do its own part meanwhile."""
+"""Lets a command share a list of work with other processes, and do its own part meanwhile."""
 
+import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+
+from django.db import connection
 
 from pipelines.background._processes import Child
 from pipelines.background.dispatch import send
 
 
-def own_share(job: str, ids: list[int], in_turn: Iterable[int], helpers: int) -> Iterator[int]:
+def new_helper() -> Child:
+    """Forked where that is safe, which spares it the seconds of loading what this process has loaded."""
+    if sys.platform != "linux" or threading.active_count() > 1 or connection.in_atomic_block:
+        return Child()
+    connection.close()  # two processes must never share one
+    return Child("fork")
+
+
+def own_share(
+    job: str, ids: list[int], in_turn: Callable[[list[int]], Iterable[int]], helpers: int
+) -> Iterator[int]:
     """Yields those of the ids, `in_turn`, that no helper has taken, and the others once the helpers end.
 
     The job must be safe to repeat: that costs nothing if it was done, and makes good a helper that died.
@@ -33,10 +46,10 @@ def own_share(job: str, ids: list[int], in_turn: Iterable[int], helpers: int) ->
     children: list[Child] = []
     try:
         with suppress(OSError):  # with no room for a helper, the work only takes longer
-            children.extend(Child() for _ in range(helpers))
+            children.extend(new_helper() for _ in range(helpers))
         for child in children:
             threading.Thread(target=help_with, args=[child], daemon=True).start()
-        for pk in in_turn:
+        for pk in in_turn(ids):
             with lock:
                 mine = pk in free
                 free.pop(pk, None)

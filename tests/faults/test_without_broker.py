@@ -119,7 +119,7 @@ from pipelines.management.commands.recompute import Command
 from pipelines.recompute.queue import waiting
 from tests.services.processes import wait_until
 command = Command()
-command.progress = lambda ids, *_words: (pk for pk in ids if wait_until(lambda: not waiting(), "they ended"))
+command.progress = lambda ids, **_words: (pk for pk in ids if wait_until(lambda: not waiting(), "they ended"))
 command.run_from_argv(["borewatch", "recompute", "--workers", "2", "--from-scratch"])
 """
 

@@ -1,5 +1,6 @@
 from argparse import ArgumentParser
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from django.core.management import CommandError
@@ -10,6 +11,7 @@ from pipelines.background._sharing import own_share
 from pipelines.delivery.sending import send_due_messages
 from pipelines.management.base import DatabaseCommand, section_by_code
 from pipelines.models.runs import Outcome
+from pipelines.recompute._preload import preload
 from pipelines.recompute.now import recompute_now
 from pipelines.reports.standing import check_reports
 
@@ -38,9 +40,10 @@ class Command(DatabaseCommand):
             # A program that calls the command may be in a transaction, or have settings of its own.
             usual = default_count(fewest=1) if self._called_from_command_line else 1  # type: ignore[attr-defined]
             count = min(options["workers"] or min(usual, len(ids) // _SECTIONS_PER_PROCESS), len(ids))
-            return own_share(
-                "recompute_section", ids, self.progress(ids, "Recomputing", "sections"), count - 1
-            )
+            if count > 1:
+                preload()  # once, for the helpers to inherit
+            in_turn = partial(self.progress, label="Recomputing", unit="sections")
+            return own_share("recompute_section", ids, in_turn, count - 1)
 
         run = recompute_now(
             [section] if section else None, from_scratch=options["from_scratch"], progress=share
