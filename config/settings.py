@@ -65,9 +65,10 @@ WAITRESS = {
 DATABASES: dict[str, dict[str, Any]]
 if _database := env.read("DATABASE_URL", env.database_url):
     _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
-    DATABASES = {"default": {**_database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 else:
-    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "borewatch.sqlite3"}}
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "borewatch.sqlite3"}
+# Connections are kept on SQLite too: a new one parses the whole schema, which costs more than most requests.
+DATABASES = {"default": {**_database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # Background jobs write beside requests: readers must not block, and writers must queue, not fail.
     DATABASES["default"]["OPTIONS"] = {

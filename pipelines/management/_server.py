@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from django.conf import settings
+from django.db import DatabaseError, connection
 from waitress import create_server
 from waitress.adjustments import Adjustments
 from waitress.task import ThreadedTaskDispatcher
@@ -64,3 +65,11 @@ def listen(application: Any, host: str, port: int) -> Any:
     allow_open_files(FILES_PER_CONNECTION * options["connection_limit"] + 256)
     sockets = bound_sockets(host, port)
     return create_server(application, sockets=sockets, _dispatcher=Lanes(options["threads"]), **options)
+
+
+def empty_the_write_ahead_log() -> None:
+    """So that a stopped server's SQLite file is whole by itself. Its threads' connections never close."""
+    if connection.vendor == "sqlite":
+        with suppress(DatabaseError), connection.cursor() as cursor:
+            cursor.execute("PRAGMA busy_timeout = 2000")
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -20,6 +20,7 @@ from pipelines._outages import Outage, outage_of
 
 View = Callable[[HttpRequest], HttpResponse]
 
+REQUEST_CACHE_KIB = 8000
 in_request = ContextVar("in_request", default=False)
 
 
@@ -113,8 +114,10 @@ def limit_waiting(get_response: View) -> View:
 
 
 @receiver(connection_created)
-def set_lock_timeout(connection: Any, **_signal: Any) -> None:
+def fit_for_requests(connection: Any, **_signal: Any) -> None:
     """A connection belongs to its thread, and a server's threads do nothing but answer requests."""
     if in_request.get():
         statement = "PRAGMA busy_timeout" if connection.vendor == "sqlite" else "SET lock_timeout"
         connection.connection.execute(f"{statement} = {round(1000 * settings.LOCK_WAIT_S)}")
+        if connection.vendor == "sqlite":  # each of the many threads keeps its own
+            connection.connection.execute(f"PRAGMA cache_size = -{REQUEST_CACHE_KIB}")

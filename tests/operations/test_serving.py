@@ -3,7 +3,10 @@
 import http.client
 import json
 import select
+import shutil
+import signal
 import socket
+import sqlite3
 import time
 from contextlib import ExitStack, closing
 
@@ -90,3 +93,16 @@ def test_a_malformed_request_is_refused(site):
 def test_a_second_server_does_not_take_the_port(site):
     done = site.run("serve", "--port", site.port, check=False)
     assert (done.returncode, "Cannot listen" in done.stderr) == (1, True)
+
+
+def test_a_stopped_servers_sqlite_file_holds_every_write_by_itself(tmp_path):
+    with Installation(tmp_path / "site") as site:
+        server = site.serve()
+        site.port = int(site.url.rpartition(":")[2])
+        site.token = site.run("shell", "-v0", "--no-imports", "-c", TOKEN).stdout.strip()
+        with ask(site, "/api/v1/sections/", {"code": "A", "name": "A", "length_km": 1}) as writer:
+            assert writer.getresponse().status == 201
+        assert server.stop(signal.SIGTERM) == 0
+        copy = shutil.copy(site.home / "borewatch.sqlite3", tmp_path)
+    with closing(sqlite3.connect(copy)) as database:
+        assert database.execute("SELECT code FROM pipelines_section").fetchall() == [("A",)]

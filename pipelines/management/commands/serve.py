@@ -13,7 +13,7 @@ from pipelines import first_run
 from pipelines.background._processes import default_count
 from pipelines.background._runner import Runner
 from pipelines.backup._moved import note_database_in_use
-from pipelines.management._server import listen
+from pipelines.management._server import empty_the_write_ahead_log, listen
 from pipelines.management.base import DatabaseCommand, migrations_pending
 from pipelines.recompute._preload import preload
 
@@ -49,6 +49,7 @@ class Command(DatabaseCommand):
             self.greet(settings.SITE_URL or f"http://127.0.0.1:{port}")
             self.stdout.flush()
             server.run()
+        empty_the_write_ahead_log()
 
     def prepare(self) -> None:
         if migrations_pending():

@@ -25,7 +25,6 @@ from pipelines.web.monitor._drawings import drawings_of
 from pipelines.web.monitor._spans import where_the_wax_is
 from pipelines.web.monitor.model import coefficient_rows, model_charts, range_rows
 from pipelines.web.monitor.savings import accumulated_chart
-from pipelines.web.monitor.suspects import in_site_units
 from pipelines.web.sections import section_or_404
 
 RECENT_ROWS = 6
@@ -39,19 +38,19 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
     line = next((each for each in section.lines.all() if each.code == wanted), None)
     if wanted and not line:
         raise Http404
-    alerts = list(
-        section.alerts.filter(state__in=ACTIVE_STATES).select_related("section", "unit", "cleaning")
-    )
+    alerts = list(section.alerts.filter(state__in=ACTIVE_STATES).select_related("unit", "cleaning"))
     standing = Standing(section, [alert.kind for alert in alerts], open_cleanings([section.pk])[section.pk])
     figures = standing.figures.get("lines", {}).get(line.code, {}) if line else standing.figures
-    chart, performance, suspects = drawings_of(standing, line, figures)
+    chart, performance, suspects, suspect_count = drawings_of(standing, line, figures, RECENT_ROWS)
     pumped = SectionDay.objects.filter(section=section, hours__gt=0).order_by("date")
     context: dict[str, Any] = {
         "section": section,
         "line": line,
         "standing": standing,
         "alerts": alerts,
-        "live": [(today, describe(today.alert)) for today in todays(alerts)],
+        "live": [(today, describe(today.alert)) for today in todays(alerts, {section.pk: standing.state})]
+        if alerts
+        else [],
         "chart": chart,
         "performance": performance,
         "last_pumped": pumped.values(
@@ -59,8 +58,8 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
         ).last(),
         "waiting": accounting.costs_of_waiting([section])[section.code],
         "currency": Enterprise.current().currency,
-        "suspects": in_site_units(section, suspects[:RECENT_ROWS]),
-        "suspect_count": len(suspects),
+        "suspects": suspects,
+        "suspect_count": suspect_count,
         "periods": MarkedPeriod.objects.filter(section=section)
         .select_related("line")
         .reverse()[:RECENT_ROWS],

@@ -7,7 +7,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from pipelines.models.cleanings import Cleaning
-from pipelines.models.plant import Section
+from pipelines.models.plant import FlowUnit, Section
+from pipelines.models.readings import LineReading
 from pipelines.recompute.now import recompute_now
 from pipelines.web._kept import Kept
 from tests.support import add, load_published, make_user
@@ -46,6 +47,16 @@ def test_pages_are_kept_until_what_they_show_changes_and_not_across_languages_or
     assert ("Add a section" in client.get("/").text, "Add a section" in other.get("/").text) == (True, False)
     Section.objects.update(name="Renamed behind the write path")
     assert "Renamed behind the write path" in client.get("/").text
+
+
+def test_a_kept_suspect_value_follows_the_sites_units(client):
+    section = load_published()
+    LineReading.objects.filter(date=date(2005, 5, 20), line__code="1").update(flow_m3_s=12.5)
+    recompute_now()
+    client.force_login(make_user("engineer"))
+    for unit, shown in ((FlowUnit.M3_S, "12.5\u00a0m³/s"), (FlowUnit.M3_H, "45,000\u00a0m³/h")):
+        Section.objects.update(flow_unit=unit)
+        assert shown in client.get(f"/sections/{section.code}/").text
 
 
 def test_only_the_parts_asked_for_last_are_kept():
