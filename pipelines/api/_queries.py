@@ -50,6 +50,8 @@ def declaration(view: Any, request: Request) -> Any:
 
 
 def filters_of(view: Any) -> Mapping[str, Any]:
+    if listing := getattr(view, "listing", None):  # a list's file
+        return dict(listing.file_filters())
     has_filters = getattr(view, "filter_backends", None) and hasattr(view, "filterset_class")
     return view.filterset_class.base_filters if has_filters and view.action == "list" else {}
 

@@ -49,6 +49,13 @@ class Schema(AutoSchema):
             *[ETAG] * self.is_input("retrieve", "update", "partial_update"),
         ]
 
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        view: Any = self.view
+        if operation and getattr(view, "action", None) == "list":
+            view.declare_file(operation)
+        return operation
+
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         errors = ERRORS | ({} if self.method in SAFE_METHODS else WRITE_ERRORS)
         if self.is_input(*CONDITIONAL):

@@ -20,6 +20,7 @@ class Selection:
     section: Section | None = None
     first_day: date | None = None
     last_day: date | None = None
+    _filter: Callable[[QuerySet[Any]], QuerySet[Any]] | None = None  # of the API's list of the same rows
 
     def sections(self) -> list[Section]:
         return [self.section] if self.section else sorted(Section.objects.all(), key=lambda one: one.code)
@@ -29,7 +30,7 @@ class Selection:
             rows = rows.filter(**{f"{date_field}__gte": self.first_day})
         if date_field and self.last_day:
             rows = rows.filter(**{f"{date_field}__lte": self.last_day})
-        return rows
+        return self._filter(rows) if self._filter else rows
 
 
 def _stale_codes(selection: Selection) -> list[str]:

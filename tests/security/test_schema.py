@@ -1,8 +1,10 @@
 """The schema against what is really answered, and against a client that is generated from it."""
 
+import csv
 import importlib
 import io
 import json
+import re
 import subprocess
 import sys
 from datetime import date
@@ -83,6 +85,31 @@ def test_whatever_is_read_is_as_the_schema_says(accounts, schema):
         checked.add((path, answer.status_code))
     assert not faults, "\n".join(sorted(faults))
     assert sum(status == 200 for _path, status in checked) > 75
+
+
+def test_a_lists_file_takes_the_filters_that_the_schema_names_and_has_the_lists_rows(accounts, schema):
+    client, narrowed = Client(headers={"Authorization": f"Bearer {accounts['viewer'].secret}"}), set()
+    for path, methods in schema["paths"].items():
+        parameters = {one["name"]: one for one in methods.get("get", {}).get("parameters", ())}
+        if "format" not in parameters or "{" in path:
+            continue
+        taken = set(re.findall(r"`(\w+)`", parameters.pop("format")["description"]))
+        whole = client.get(path, {"section": CODE}).json()
+        for name in parameters.keys() - {"section", "from", "to"}:
+            if name not in taken:
+                assert client.get(path, {"format": "csv", name: 1}).status_code == 400, (path, name)
+                continue
+            kind = parameters[name]["schema"]
+            stored = {row.get(name) for row in whole["results"][:1]} - {None}
+            other = {"boolean": [True, False], "date": ["2000-01-01"]}.get(kind.get("format", kind["type"]))
+            values = [*stored, *(kind.get("items", kind).get("enum") or other or ["absent"])]
+            for value in [*values, *[values] * (kind["type"] == "array")]:
+                text = client.get(path, {"format": "csv", name: value}).getvalue().decode()
+                count = client.get(path, {name: value}).json()["count"]
+                assert len(list(csv.DictReader(io.StringIO(text)))) == count, (path, name, value)
+                if count < whole["count"]:
+                    narrowed.add(path.split("/")[3])
+    assert {"alerts", "days", "savings", "station-readings", "pump-states", "models"} <= narrowed
 
 
 @pytest.fixture

@@ -69,7 +69,7 @@ def _throttling_rows(selection: Selection) -> Iterator[Row]:
 
 
 def state_rows(selection: Selection) -> Iterator[Row]:
-    for state in priced(ranked_states().filter(section__in=selection.sections())):
+    for state in priced(selection.narrow(ranked_states().filter(section__in=selection.sections()), None)):
         codes = {"section": state.section.code, "unit": state.unit.code}
         yield in_columns({name: getattr(state, name) for name in STATE_COLUMNS} | codes, STATE_COLUMNS)
 

@@ -34,7 +34,7 @@ def _station_rows(selection: Selection) -> Iterator[Row]:
     zone = timezone.get_default_timezone()
     for section in selection.sections():
         stored = StationReading.objects.filter(in_days(section, selection.first_day, selection.last_day))
-        ordered = stored.order_by("time", "line_id", "station__km")
+        ordered = selection.narrow(stored, None).order_by("time", "line_id", "station__km")
         for time, *rest in ordered.values_list(
             "time", "line__code", "station__code", *STATION_TABLE.names
         ).iterator():

@@ -56,9 +56,29 @@ def test_a_list_gives_its_table_for_the_days_asked_for(druzhba, api_as):
     assert [float(row["flow_m3_s"]) for row in rows_of(answer)] == list(last["flow_m3_s"])
     assert "X-Stale-Sections" not in answer
     assert client.get(f"{API}/days/", query)["X-Stale-Sections"] == "D1"
-    for wrong in ({"suspect": "true"}, {"section": "D9"}, {"to": "2000-01-01"}, {"sectoin": "D1"}):
+    for wrong in ({"suspect": "maybe"}, {"section": "D9"}, {"to": "2000-01-01"}, {"sectoin": "D1"}):
         assert client.get(f"{API}/days/", query | wrong).status_code == 400
     assert client.get(f"{API}/exports/dais/").status_code == 404
+
+
+def test_a_lists_file_keeps_to_the_lists_filters(druzhba, api_as):
+    client, published = api_as("viewer"), published_frame("lines")
+    second = published[published["line"].astype(str) == "2"]
+    rows = rows_of(client.get(f"{API}/line-readings/?line=2&format=csv"))
+    assert [float(row["flow_m3_s"]) for row in rows] == list(second["flow_m3_s"])
+    book = openpyxl.load_workbook(
+        io.BytesIO(client.get(f"{API}/line-readings/?line=2&format=xlsx").getvalue())
+    )
+    assert book.active.max_row == 1 + len(second)
+    assert client.get(f"{API}/alerts/?state=opne&format=csv").json()["problems"][0]["column"] == "state"
+    assert client.get(f"{API}/exports/lines/?line=2").status_code == 400
+
+
+@pytest.mark.parametrize("query", ["cleanings/?planned=true", "throttling/?station=A", "days/?page=2"])
+def test_a_file_that_cannot_keep_to_a_parameter_says_so(druzhba, api_as, query):
+    answer = api_as("viewer").get(f"{API}/{query}&format=csv")
+    assert answer.status_code == 400
+    assert "only to the list as JSON" in answer.json()["problems"][0]["message"]
 
 
 def test_excel_signs_in_with_the_token_as_a_password_but_only_to_read(druzhba, api_as):
