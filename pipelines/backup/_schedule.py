@@ -13,6 +13,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from pipelines._turns import Work, turn
+from pipelines.backup._moved import abandoned_warning
 from pipelines.backup.tables import BackupError
 from pipelines.backup.writing import write_backup
 from pipelines.models.plant import Section
@@ -108,6 +109,8 @@ def back_up_if_due() -> None:
             return
         path = Path(settings.BACKUP_DIR, f"{PREFIX}{day}.zip")
         try:
+            if warning := abandoned_warning():
+                raise BackupError(warning)
             refuse_if_emptied()
             write_checked(path)
         except (OSError, BackupError) as error:

@@ -65,6 +65,7 @@ class DatabaseCommand(BaseCommand):
     # Django's checks load every page, which takes longer than most commands do.
     requires_system_checks: Any = ()
     needs_migrated_database = True
+    _may_use_abandoned_database = False  # what it stored there would be lost, though it reported success
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         self.verbosity = options.get("verbosity", 1)
@@ -80,6 +81,8 @@ class DatabaseCommand(BaseCommand):
             raise CommandError("\n".join(map(str, refused.problems))) from refused
 
     def _on_abandoned_database(self, warning: str) -> None:
+        if not self._may_use_abandoned_database:
+            raise CommandError(warning)
         self.stderr.write(f"Warning: {warning}")
 
     def progress(self, items: Iterable[Item], label: str, unit: str) -> Iterable[Item]:

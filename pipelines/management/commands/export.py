@@ -19,6 +19,7 @@ INPUT_TABLES = _INPUT_TABLES
 
 class Command(DatabaseCommand):
     help = "Writes a table, by default as CSV to standard output."
+    _may_use_abandoned_database = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("table", choices=sorted([*all_tables(), "plant"]))

@@ -16,6 +16,7 @@ from pipelines.reports.render import FORMATS, render
 
 class Command(DatabaseCommand):
     help = "Writes a draft report to a file. It stores nothing."
+    _may_use_abandoned_database = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("kind", choices=ReportKind.values)

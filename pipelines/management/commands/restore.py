@@ -12,6 +12,7 @@ from pipelines.management.base import DatabaseCommand
 class Command(DatabaseCommand):
     help = "Restores a backup, made on either database, into this installation. Stop the service first."
     needs_migrated_database = False
+    _may_use_abandoned_database = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")

@@ -17,6 +17,7 @@ class Command(DatabaseCommand):
         "Recomputes issued reports from their frozen inputs, and compares. Exits 1 if any is damaged, "
         "or differs under the method that it was issued by."
     )
+    _may_use_abandoned_database = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         which = parser.add_mutually_exclusive_group()
