@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from pipelines._outages import outage_of
 from pipelines._turns import Work, turn
+from pipelines.background._liveness import Stall, stall
 from pipelines.background.dispatch import has_runner, send_on_commit
 from pipelines.ingest.choices import Choices
 from pipelines.ingest.files.opening import Source
@@ -122,6 +123,11 @@ def _started(record: Import) -> Import:
 def unclaimed() -> QuerySet[Import]:
     is_free = Q(claimed_at__isnull=True) | Q(claimed_at__lt=timezone.now() - ABANDONED_AFTER)
     return Import.objects.filter(is_free, state__in=BUSY_STATES)
+
+
+def _stall_of(record: Import) -> Stall | None:
+    begun = Import.objects.filter(pk=record.pk, state=record.state).exclude(claimed_at=None)
+    return stall(begun, Work.IMPORT, record.pk, ABANDONED_AFTER) if record.is_busy else None
 
 
 def delete_old_drafts() -> None:

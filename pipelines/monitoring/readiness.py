@@ -1,10 +1,8 @@
 """Whether the service is doing its work, and not merely answering."""
 
-import logging
 from datetime import datetime, timedelta
 from functools import cache
 
-import redis
 from django.conf import settings
 from django.db import DatabaseError, connection
 from django.db.migrations.loader import MigrationLoader
@@ -12,15 +10,13 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Exists, Min, OuterRef, Q
 from django.utils import timezone
 
-from pipelines._tls import with_advice
+from pipelines.background._liveness import broker_checks
 from pipelines.backup._schedule import is_current
 from pipelines.delivery.outbox import sendable
 from pipelines.models.plant import Section
 from pipelines.models.runs import Outcome, Run, SectionRun, Trigger
 from pipelines.monitoring._storage import takes_writes
 from pipelines.recompute.queue import waiting
-
-_logger = logging.getLogger(__name__)
 
 # The longest day has 25 hours, and the run takes some time.
 NIGHT_OVERDUE = timedelta(hours=26)
@@ -42,13 +38,7 @@ def known_migrations() -> frozenset[tuple[str, str]]:
 
 
 def broker_answers() -> bool:
-    url = settings.REDIS_URL.replace("redis+socket://", "unix://")
-    try:
-        with redis.Redis.from_url(url, socket_connect_timeout=2, socket_timeout=2, retry=None) as client:
-            return bool(client.ping())
-    except redis.RedisError as error:
-        _logger.warning("The broker did not answer: %s", with_advice(error))
-        return False
+    return broker_checks().get("broker", False)
 
 
 def last_good_night() -> Run | None:
@@ -74,7 +64,7 @@ def longest_message_wait() -> timedelta:
 
 def readiness() -> tuple[dict[str, bool], datetime | None]:
     """Each check's verdict, as far as they can be made, and when the nightly job last succeeded."""
-    checks = {"broker": broker_answers()} if settings.REDIS_URL else {}
+    checks = broker_checks()
     checks["database"] = database_answers()
     if settings.BACKUP_DIR:
         checks["backup"] = is_current()

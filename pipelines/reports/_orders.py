@@ -10,6 +10,8 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from pipelines._turns import Work, turn
+from pipelines.background._liveness import Stall, stall
 from pipelines.background.dispatch import has_runner, send, send_on_commit
 from pipelines.models._issuing import BUSY, IssueOrder, OrderState
 from pipelines.models.reports import Draft, Report
@@ -72,6 +74,18 @@ def send_unclaimed() -> None:
         send("_issue_report", pk)
 
 
+def turn_number(order_id: int, attempt: int) -> int:
+    """Each attempt has its own turn, so that a worker that hangs can still be overtaken."""
+    return order_id * 100 + attempt
+
+
+def stall_of(order: IssueOrder) -> Stall | None:
+    if not order.is_busy:
+        return None
+    begun = Claim(order).mine.exclude(alive_at=None)
+    return stall(begun, Work.ISSUE_ATTEMPT, turn_number(order.pk, order.attempts), ABANDONED_AFTER)
+
+
 class Claim(issuing._Progress):
     """Each step renews it. The count of attempts tells whose it is."""
 
@@ -94,10 +108,15 @@ class Claim(issuing._Progress):
 
 def work_on(order_id: int) -> None:
     """Carry the order out, unless another worker has it."""
-    free = unclaimed().filter(pk=order_id)
-    if not (order := free.select_related("draft", "user").first()):
-        return
-    if not free.filter(attempts=order.attempts).update(alive_at=timezone.now(), attempts=F("attempts") + 1):
+    if order := unclaimed().filter(pk=order_id).select_related("draft", "user").first():
+        with turn(Work.ISSUE_ATTEMPT, turn_number(order_id, order.attempts + 1)) as mine:
+            if mine:
+                claim_and_work(order)
+
+
+def claim_and_work(order: IssueOrder) -> None:
+    free = unclaimed().filter(pk=order.pk, attempts=order.attempts)
+    if not free.update(alive_at=timezone.now(), attempts=F("attempts") + 1):
         return
     order.attempts += 1
     claim = Claim(order)
@@ -107,11 +126,11 @@ def work_on(order_id: int) -> None:
         except Refused as refused:
             claim.refuse(refused.problems)
         except Overtaken:
-            logger.warning("Another worker has taken up order %s to issue a report", order_id)
+            logger.warning("Another worker has taken up order %s to issue a report", order.pk)
         except (OperationalError, InterfaceError):
             raise  # The database is away. The order still waits, and is handed out again.
         except Exception:
-            logger.exception("Order %s to issue a report failed", order_id)
+            logger.exception("Order %s to issue a report failed", order.pk)
             claim.refuse([broke_off()])
 
 

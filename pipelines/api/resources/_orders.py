@@ -1,8 +1,9 @@
 """Issuing a report as a job."""
 
+from dataclasses import asdict
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, status
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,10 +11,12 @@ from rest_framework.response import Response
 from pipelines.api.errors import ProblemSerializer
 from pipelines.api.resources.reports import IssueSerializer, period_filters
 from pipelines.api.serializers import RowSerializer
+from pipelines.api.shapes import shape_of
 from pipelines.api.views import ResultViewSet, validated
+from pipelines.background._liveness import Stall
 from pipelines.models._issuing import IssueOrder
 from pipelines.models.reports import Draft
-from pipelines.reports._orders import order_issue
+from pipelines.reports._orders import order_issue, stall_of
 
 
 class NewIssueOrderSerializer(IssueSerializer):
@@ -30,10 +33,15 @@ class IssueOrderSerializer(RowSerializer):
         source="report.number", read_only=True, allow_null=True, help_text="Its number, once it is `issued`."
     )
     problems = ProblemSerializer(many=True, read_only=True, help_text="Why it was `refused`.")
+    stalled = serializers.SerializerMethodField(help_text="Null, unless nothing is working on it.")
 
     class Meta:
         model = IssueOrder
         exclude = ["user", "language", "attempts", "alive_at"]
+
+    @extend_schema_field(shape_of(Stall)(allow_null=True))
+    def get_stalled(self, order: IssueOrder) -> dict[str, str] | None:
+        return asdict(found) if (found := stall_of(order)) else None
 
 
 class IssueOrders(ResultViewSet):

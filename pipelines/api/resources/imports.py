@@ -23,6 +23,7 @@ from pipelines.api.errors import _ErrorSerializer
 from pipelines.api.serializers import Strict
 from pipelines.api.shapes import shape_of
 from pipelines.api.views import ID_PATTERN, ResultViewSet, filter_by, validated
+from pipelines.background._liveness import Stall
 from pipelines.ingest import uploads
 from pipelines.ingest._questions import parse_answer
 from pipelines.ingest.choices import Choices, ColumnChoice, DateOrder, DecimalMark, parse_column_choice
@@ -120,6 +121,9 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
     progress = serializers.SerializerMethodField(
         help_text="`stage`, `rows` and `total`, while it is worked on."
     )
+    stalled = serializers.SerializerMethodField(
+        "_get_stalled", help_text="Null, unless nothing is working on it."
+    )
     counts = serializers.SerializerMethodField(help_text="New, changed and unchanged rows of each kind.")
     problems = FindingSerializer(many=True, source="result.problems")
     notices = FindingSerializer(many=True, source="result.notices")
@@ -139,6 +143,7 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
             "state",
             "files",
             "progress",
+            "stalled",
             "counts",
             "problems",
             "notices",
@@ -155,6 +160,10 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
     @extend_schema_field(_ProgressSerializer(allow_null=True))
     def get_progress(self, record: Import) -> dict[str, Any] | None:
         return SharedProgress(record.pk).read() if record.is_busy else None
+
+    @extend_schema_field(shape_of(Stall)(allow_null=True))
+    def _get_stalled(self, record: Import) -> dict[str, str] | None:
+        return asdict(found) if (found := uploads._stall_of(record)) else None
 
     @extend_schema_field(serializers.DictField(child=shape_of(Tally)()))
     def get_counts(self, record: Import) -> dict[str, Any]:

@@ -74,6 +74,7 @@ def choices_form(record: Import, data: object = None) -> ChoicesForm:
 def show(request: HttpRequest, record: Import, form: ChoicesForm) -> HttpResponse:
     context = described(record) | {
         "form": form,
+        "stalled": uploads._stall_of(record),
         "may_handle": uploads.may_handle(request.user, record),
         "units_by_meaning": units_by_meaning(),
     }
@@ -111,7 +112,8 @@ def progress(request: HttpRequest, number: int) -> HttpResponse:
     if now := SharedProgress(number).read():
         counts = " / ".join(format_number(count, 0) for count in (now["rows"], now["total"]) if count)
         now["text"] = f"{Stage(now['stage']).label}… {counts}"
-    return JsonResponse({"busy": record.is_busy, "progress": now})
+    stalled = {"stalled": found.cause} if (found := uploads._stall_of(record)) else {}
+    return JsonResponse({"busy": record.is_busy, "progress": now, **stalled})
 
 
 @require_safe

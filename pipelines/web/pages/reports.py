@@ -20,7 +20,7 @@ from pipelines.models._issuing import IssueOrder, OrderState
 from pipelines.models.reports import Draft, Report, ReportKind
 from pipelines.models.runs import SectionState
 from pipelines.reports import downloads
-from pipelines.reports._orders import order_issue
+from pipelines.reports._orders import order_issue, stall_of
 from pipelines.reports.codes import BLOCKING
 from pipelines.reports.drafts import figures_of_draft, is_behind, obstacles, prepare_draft
 from pipelines.reports.layout.document import pending_text
@@ -151,7 +151,7 @@ def _order_page(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(IssueOrder, pk=pk)
     if order.report:
         return _to_report(request, order.report)
-    context = {"order": order, "progress_text": _progress_text(order)}
+    context = {"order": order, "progress_text": _progress_text(order), "stalled": stall_of(order)}
     return render(request, "pipelines/reports/order.html", context)
 
 
@@ -160,7 +160,8 @@ def _order_page(request: HttpRequest, pk: int) -> HttpResponse:
 def _order_progress(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(IssueOrder, pk=pk)
     progress = {"rows": order.done, "total": order.total, "text": _progress_text(order)}
-    return JsonResponse({"busy": order.is_busy, "progress": progress})
+    stalled = {"stalled": found.cause} if (found := stall_of(order)) else {}
+    return JsonResponse({"busy": order.is_busy, "progress": progress, **stalled})
 
 
 @require_POST

@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connections
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import escape
 
 from pipelines.ingest import uploads
 from pipelines.ingest.progress import SharedProgress, Stage
@@ -182,6 +183,33 @@ def test_a_dead_workers_import_is_taken_up_again_once(sign_in, in_background, mi
     Import.objects.update(claimed_at=timezone.now() - timedelta(minutes=minutes), attempts=attempts)
     sweep_waiting_imports()
     assert (Import.objects.get().state, bool(energy())) == (state, state == "stored")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_an_import_says_when_nothing_works_on_it(sign_in, in_background, monkeypatch, settings, tmp_path):
+    client, meanwhile = sign_in("engineer"), []
+    number = client.post(API, {"file": file(KWH)}).json()["id"]
+
+    def cause():
+        stalled, page = client.get(f"{API}{number}/").json()["stalled"], client.get(f"/imports/{number}/")
+        assert (escape(stalled["message"]) if stalled else "the work goes on") in page.text
+        polled = client.get(f"/imports/{number}/progress/").json().get("stalled")
+        assert polled == (stalled and stalled["cause"])
+        return polled
+
+    def die(*_arguments):
+        with ThreadPoolExecutor(1) as web:
+            meanwhile.append(web.submit(cause).result())
+            web.submit(connections.close_all)
+        raise SystemExit
+
+    assert cause() is None  # it waits for its turn
+    monkeypatch.setattr(uploads, "run_import", die)
+    with pytest.raises(SystemExit):
+        work_on_import(number)
+    assert (meanwhile, cause()) == ([None], "interrupted")
+    settings.REDIS_URL = f"redis+socket://{tmp_path}/absent"
+    assert cause() == "no_broker"
 
 
 @pytest.mark.django_db(transaction=True)

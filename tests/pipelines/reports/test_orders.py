@@ -130,3 +130,16 @@ def test_an_account_given_its_rights_one_by_one_can_follow_its_order(draft, sign
     address = client.post(draft.get_absolute_url(), {"figures_sha256": draft.figures_sha256}).url
 
     assert [client.get(each).status_code for each in (address, f"{address}progress/")] == [200, 200]
+
+
+def test_the_page_says_that_a_dead_workers_order_stands_still(draft, sign_in):
+    client = sign_in("approver")
+    page = f"/reports/orders/{order(client, draft).json()['id']}/"
+    assert "the work goes on" in client.get(page).text
+
+    with mock.patch.object(issuing, "_seal", side_effect=SystemExit), pytest.raises(SystemExit):
+        _orders.work_on(IssueOrder.objects.get().pk)
+
+    text = client.get(page).text
+    assert ("within 5 min" in text, "the work goes on" in text) == (True, False)
+    assert client.get(f"{page}progress/").json()["stalled"] == "interrupted"
