@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from datetime import UTC, datetime
 from importlib import import_module
 
@@ -11,6 +12,7 @@ from celery import Celery, signals
 from django.apps import apps
 from django.conf import settings
 
+from pipelines.background import _courier, _liveness
 from pipelines.background.registry import all_jobs
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
@@ -57,11 +59,23 @@ def keep_our_logging(**_details: object) -> None:
 
 
 @signals.worker_init.connect
+def _refuse_abandoned_database(**_details: object) -> None:
+    if warning := import_module("pipelines.backup._moved").abandoned_warning():
+        raise SystemExit(warning)
+
+
+@signals.worker_init.connect
 def load_before_forking(**_details: object) -> None:
     """The worker's processes then share these modules, and the first reading does not wait for them."""
     # By name: the layers below the recompute import this module to send their jobs.
     import_module("pipelines.recompute._preload").preload()
     gc.freeze()
+
+
+@signals.worker_ready.connect
+def _start_companions(**_details: object) -> None:
+    for companion in (_courier.keep_running, _liveness.keep_giving_signs):
+        threading.Thread(target=companion, daemon=True).start()
 
 
 @signals.beat_init.connect

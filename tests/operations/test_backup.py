@@ -5,7 +5,8 @@ import zipfile
 
 import pytest
 
-from tests.services.installation import BOREWATCH, Installation
+from tests.services.installation import BOREWATCH, CELERY, Installation
+from tests.services.processes import free_port, wait_until
 from tests.services.servers import PostgreSQL
 from tests.support import PUBLISHED, require
 
@@ -160,3 +161,35 @@ def test_after_a_move_to_postgresql_the_abandoned_file_is_not_backed_up(original
 
     forgetful.run("restore", "new.zip", "--replace")  # and back
     assert "from the SQLite file" in forgetful.run("backup", "back.zip").stdout
+
+
+def refusal(installation, *command):
+    process = installation.start("refused", command)
+    wait_until(lambda: process.popen.poll() is not None, f"{command} had refused", patience_s=30)
+    assert (process.popen.returncode, "Traceback" in process.output) == (1, False), process.output
+    return process.output
+
+
+def test_the_abandoned_file_is_served_and_written_only_on_purpose(original, postgresql, tmp_path):
+    note, backups = tmp_path / "home" / "moved-to-postgresql", tmp_path / "backups"
+    backups.mkdir()
+    Installation(tmp_path).run("restore", original.backup)
+    with Installation(tmp_path, DATABASE_URL=postgresql.create_database()) as trial:
+        trial.serve()
+
+    with Installation(tmp_path, BOREWATCH_BACKUP_DIR=backups) as forgetful:
+        said = refusal(forgetful, *BOREWATCH, "serve", "--port", free_port())
+        assert all(way in said for way in ("Set DATABASE_URL", "borewatch restore", f"delete {note}"))
+        assert "left behind" in refusal(forgetful, *BOREWATCH, "import", PUBLISHED / "lines.csv")
+        # As in a service that was started before the move.
+        job = "from pipelines.jobs._upkeep import make_scheduled_backup as job; job()"
+        assert "left behind" in forgetful.run("shell", "--command", job).stderr
+        with Installation(tmp_path, REDIS_URL=f"redis+socket://{tmp_path}/unused") as worker:
+            assert "left behind" in refusal(worker, *CELERY, "worker")
+        Installation(tmp_path, DATABASE_URL=f"sqlite:///{tmp_path}/other").run(
+            "restore", original.backup, "--replace"
+        )
+        assert (note.exists(), list(backups.iterdir())) == (True, [])
+
+        note.unlink()
+        forgetful.serve().wait_until(lambda: list(backups.glob("*.zip")), "it was backed up")
