@@ -1,4 +1,4 @@
-"""Settings, all from the environment. docs/configuration.md lists the variables."""
+"""Settings, all from the environment. docs/running/configuration.md lists the variables."""
 
 import sys
 from datetime import timedelta

@@ -1,1 +1,1 @@
-"""Measures the product against its speed targets. docs/performance.md gives the method."""
+"""Measures the product against its speed targets. docs/running/performance.md gives the method."""

@@ -1,4 +1,4 @@
-"""Follows the recipe of docs/extending.md in a copy of the project, with the manual's own example."""
+"""Follows the recipe of docs/changing/extending.md in a copy of the project, with the manual's own example."""
 
 import io
 import re
@@ -26,7 +26,7 @@ VIBRATION_IN_RUSSIAN = 'msgid "vibration"\nmsgstr "вибрация"\n\nmsgid "m
 
 
 def example(language):
-    manual = (ROOT / "docs" / "extending.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "changing" / "extending.md").read_text("utf-8")
     return dedent(re.search(rf"```{language}\n(.*?) *```", manual, re.DOTALL)[1])
 
 

@@ -38,7 +38,7 @@ def test_the_first_release_is_on_record():
 
 
 def test_the_names_listed_for_users_exist():
-    page = (HERE.parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (HERE.parents[1] / "docs" / "using" / "python.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| `([\w.]+)` \| (.+?) \|", page, flags=re.MULTILINE)
     assert len(rows) == len(re.findall(r"^\| `", page, flags=re.MULTILINE)) > 0
     for module_name, cell in rows:

@@ -24,7 +24,7 @@ from pipelines.web.menu import VIEW
 Context = dict[str, Any]
 
 GEOMETRY_EXAMPLE = [("1", 100, 0.8), ("1", 30, 0.8, 0.7), ("2", 130, 1.0)]
-# The examples below are the published ones: see docs/method.md.
+# The examples below are the published ones: see docs/method/method.md.
 DURING_EXAMPLE = vars(Interval(days=6, base_m=1.046, trend_m=1.055, energy_kwh=931_230, elasticity=-1.41))
 AFTER_EXAMPLE = vars(Interval(days=22, base_m=1.040, trend_m=1.054, energy_kwh=930_950, elasticity=-1.40))
 FIRST_EXAMPLE = SectionMeans("1", 1.166, 1.184, 0.810, 0.830)

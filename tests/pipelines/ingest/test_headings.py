@@ -196,5 +196,5 @@ def test_each_unit_is_known_by_its_code_and_its_russian_name():
 
 
 def test_the_manual_lists_every_unit_and_meaning():
-    manual = (ROOT / "docs" / "import.md").read_text()
+    manual = (ROOT / "docs" / "using" / "import.md").read_text()
     assert [name for name in (*UNITS, *MEANINGS) if f"`{name}`" not in manual] == []
