@@ -1,4 +1,7 @@
-"""The actions that raise no alert: line-ups, throttling, detected cleanings and reports."""
+"""The actions that raise no alert: line-ups, throttling, detected cleanings and reports.
+
+Neither a line-up nor throttling is advised on a log that is out of date, as the plant may run otherwise now.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""Tests the files' figures against physics and the section's history. Only a whole column fails."""
+"""Tests the files' figures against physics and the section's history. Only a whole column fails.
+
+A table is asked about when it fails on FAILING_SHARE of its days. With fewer than FEWEST_DAYS it must be
+grossly off. "The figures are right" is remembered only for later files that are off by as much.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Reads millions of time stamps at once. Those that differ only in their digits are parsed together."""
+"""Reads millions of time stamps at once. Those that differ only in their digits are parsed together.
+
+A stamp is a date with a time and perhaps an offset, an epoch in seconds to nanoseconds, or a spreadsheet's
+serial number. A date alone names its own day for an amount of electricity, and 00:00 for any other tag.
+"""
 
 import re
 from collections.abc import Iterator

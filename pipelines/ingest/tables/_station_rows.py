@@ -1,4 +1,8 @@
-"""The rows of a stations' sheet or a laboratory's: which hold readings, and of what date and time."""
+"""The rows of a stations' sheet or a laboratory's: which hold readings, and of what date and time.
+
+Times under one date may pass midnight once, within 24 hours. If they start after noon and last over 12 hours,
+the date may be that of either end, so the sheet is refused unless the section's day ends in the afternoon.
+"""
 
 import re
 from dataclasses import replace
