@@ -17,6 +17,7 @@ from analytics.norms import NORM_COLUMNS
 from analytics.period_means import MEANS_COLUMNS
 from analytics.pumps.assess import assess_pumps
 from analytics.savings import value_cleanings
+from analytics.savings._line_days import LINE_DAY_COLUMNS
 from analytics.savings.totals import Ledger
 from pipelines.accounting import load_ledgers
 from pipelines.audit.days import _DOUBTFUL, _HYDRAULIC_VALUES, by_code
@@ -27,9 +28,10 @@ from pipelines.models.days import DetectedCleaning, SectionDay
 from pipelines.models.plant import Line
 from pipelines.models.pump_results import PumpDay, PumpGain
 from pipelines.models.reports import ReportKind
-from pipelines.models.savings import EnergyModel, Saving
+from pipelines.models.savings import BalanceDay, EnergyModel, Saving
 from pipelines.reports.basis import Basis
 from pipelines.reports.frozen import SectionInput
+from pipelines.reports.periods import Period
 
 DAY_COLUMNS = tuple(dict.fromkeys((*NORM_COLUMNS, *MEANS_COLUMNS)))
 HYDRAULIC_VALUES = _HYDRAULIC_VALUES
@@ -64,6 +66,8 @@ class SectionResults:
     doubted: Sequence[Span] = ()
     reasons_of: Callable[[Span, str], Iterable[str]] = lambda _period, _column: ()
     lines: Sequence[str] = ()  # their codes
+    # Of a savings report only: the period's days of the head balance, by `date` and `line`.
+    _balance_days: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
@@ -89,7 +93,7 @@ def computed_results(source: SectionInput, basis: Basis) -> SectionResults:
         credited = basis.window.rows_of(pumps.days).dropna(subset="saved_kwh")
         days, line_days = map(basis.window.rows_of, (savings.days, savings.line_days))
         results.ledger = Ledger(results.code, savings.cycles, days, savings.models, line_days)
-        results.cycles = savings.cycles
+        results.cycles, results._balance_days = savings.cycles, basis.period.rows_of(savings.line_days)
         results.works = [
             Work(gain.unit, gain.event.kind, gain.event.cost, gain, credited[credited["unit"] == gain.unit])
             for gain in pumps.gains
@@ -146,8 +150,17 @@ def _add_savings(results: list[SectionResults], ledgers: list[Ledger], basis: Ba
         for gain in gains.filter(Q(date__gte=window.first) | Q(credited_to__gte=window.first))
         if gain.event
     )
+    balance_days = _stored_balance_days(period)
     for each, ledger in zip(results, ledgers, strict=True):
         each.ledger, each.cycles, each.works = ledger, cycles[each.id], works[each.id]
+        each._balance_days = balance_days[each.id]
+
+
+def _stored_balance_days(period: Period) -> dict[int, pd.DataFrame]:
+    rows = BalanceDay.objects.filter(date__range=(period.first, period.last))
+    days = read_numbers(rows, ["section_id", "line_id", *LINE_DAY_COLUMNS]).sort_values("date")
+    days["line"] = days.pop("line_id").map(dict(Line.objects.values_list("pk", "code")))
+    return _frames(days, "section_id")
 
 
 def _lists(pairs: Iterable[tuple[int, Any]]) -> dict[int, list[Any]]:

@@ -11,6 +11,7 @@ from pipelines.models.report_settings import TargetUnit
 from pipelines.reports.basis import Basis
 from pipelines.reports.codes import Note
 from pipelines.reports.figures import annex
+from pipelines.reports.figures._parts import part_rows
 from pipelines.reports.figures.adjustments import AMOUNTS, adjustment_rows
 from pipelines.reports.figures.amounts import (
     Amount,
@@ -50,6 +51,7 @@ def savings_tables(basis: Basis, sections: Sequence[SectionResults]) -> Tables:
     totals = {name: together(each.values()) for name, each in amounts.items()}
     adjustments = adjustment_rows(basis, sections)
     measures = {"cleanings": [row for row, _ in cleanings], "pumps": [row for row, _ in works]}
+    days_of = {section.code: section._balance_days for section in sections}
     by_section = [
         _section_row(code, {name: each[code] for name, each in amounts.items()}) for code in amounts["period"]
     ]
@@ -61,6 +63,11 @@ def savings_tables(basis: Basis, sections: Sequence[SectionResults]) -> Tables:
         "adjustments": adjustments,
         "course": list(_course(basis, sections)),
         **annex.cycle_tables(cleanings),
+        "parts": [
+            part
+            for row, cycle in cleanings
+            for part in part_rows(row, cycle, days_of[row["section"]], period)
+        ],
         "pump_work": [annex.work_row(row, gain) for row, gain in works],
     }
 

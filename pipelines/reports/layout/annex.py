@@ -22,7 +22,8 @@ annex = partial(TableSpec, annex=True)
 
 
 def annex_tables() -> list[TableSpec]:
-    return [_cycles(), _methods(), _balance(), _intervals(), _means(), _models(), _left_out(), _pump_work()]
+    of_cleanings = [_cycles(), _methods(), _balance(), _parts(), _intervals(), _means(), _models()]
+    return [*of_cleanings, _left_out(), _pump_work()]
 
 
 def _measure() -> list[Column]:
@@ -82,9 +83,9 @@ def _methods() -> TableSpec:
     return annex("methods", _("Both methods, thousand kWh"), _("Methods"), columns, remark=remark)
 
 
-def _balance() -> TableSpec:
+def _balance_columns() -> list[Column]:
     diameter, head, whole = _("Diameter, m"), _("Head, m"), _("thousand kWh")
-    columns = [
+    return [
         Column("number", _("No."), 0),
         Column("line", _("Line")),
         *span_columns(),
@@ -100,6 +101,9 @@ def _balance() -> TableSpec:
         thousand_kwh("hydraulic_kwh", _("ceiling"), group=whole),
         thousand_kwh("saved_kwh", _("balance"), group=whole),
     ]
+
+
+def _balance() -> TableSpec:
     remark = _(
         "Each line has a row for the days of its cleaning, and one for those after it. A cycle is the sum of "
         "its rows. The saved head is s = Δh·((d₂/d₁)ⁿ − 1), where Δh is the friction head, d₂ the diameter "
@@ -107,7 +111,22 @@ def _balance() -> TableSpec:
         "where W is the pumps' electricity, H their head, t the throttled part of s, and k is 1 unless their "
         "speed varies. Heads and diameters are means, weighted by each day's kWh for a metre of head."
     )
-    return annex("balance", _("Calculation by the head balance"), _("Head balance"), columns, remark=remark)
+    title = _("Calculation by the head balance")
+    return annex("balance", title, _("Head balance"), _balance_columns(), remark=remark)
+
+
+def _parts() -> TableSpec:
+    columns = [*_balance_columns(), Column("share_pct", _("Share, %"), 3)]
+    remark = _(
+        "A cycle that began before the period, or ended after it, has a row for each line's days within the "
+        "period. The share is the row's balance over the whole cycle's, or its ceiling where there is no "
+        "balance. Negative days count in it by their size. The period's saving is the rows' balance, less "
+        "their share of what the cycle's balance exceeds the credited saving by. With no negative day, that "
+        "is the credited saving times the share. A pre-diagnostic cleaning is shared by its hours of pumping."
+    )
+    return annex(
+        "parts", _("Part of a cycle within the period"), _("Parts of cycles"), columns, remark=remark
+    )
 
 
 def _lines() -> Column:

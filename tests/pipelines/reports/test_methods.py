@@ -50,7 +50,7 @@ SCENARIOS = [
 
 
 @cache
-def results(code):
+def results(code, period=YEAR):
     [(pk, scenario)] = (each for each in enumerate(SCENARIOS) if each[1].code == code)
     log = simulate(scenario).log
     log = replace(log, cleanings=tuple(replace(one, id=n, cost=COST) for n, one in enumerate(log.cleanings)))
@@ -59,13 +59,14 @@ def results(code):
         # Its electricity swings more than physics allows, so that the ceiling has to cap the regression.
         kwh = log.energy["energy_kwh"]
         log = replace(log, energy=log.energy.assign(energy_kwh=kwh * (kwh / kwh.mean()) ** 0.3))
-    return computed_results(SectionInput(pk, code, log), BASIS)
+    return computed_results(SectionInput(pk, code, log), Basis("savings", period))
 
 
 @cache
-def figures():
+def figures(period=YEAR):
     draft = {"prepared_at": "2024-01-05T10:00:00+00:00", "pending": []}
-    return build_figures(BASIS, [results(each.code) for each in SCENARIOS]) | {"draft": draft}
+    basis = Basis("savings", period)
+    return build_figures(basis, [results(each.code, period) for each in SCENARIOS]) | {"draft": draft}
 
 
 def rows_of(table, code):
@@ -80,10 +81,10 @@ def number(text):
 
 
 @cache
-def printed(title):
+def printed(title, period=YEAR):
     """A table's rows with the digits that are printed, by their columns' headings."""
     lines = list(
-        csv.reader(io.StringIO(render(figures(), "excel-csv", "en").decode("utf-8-sig")), delimiter=";")
+        csv.reader(io.StringIO(render(figures(period), "excel-csv", "en").decode("utf-8-sig")), delimiter=";")
     )
     start = next(
         place for place, line in enumerate(lines) if len(line) == 1 and line[0].endswith(f". {title}")
@@ -134,6 +135,37 @@ def test_the_published_figure_follows_from_the_printed_digits():
     }
     assert redone == by_hand({measure: kwh for measure, kwh in given.items() if kwh is not None})
     assert len(redone) > 20
+
+
+def test_a_periods_part_of_a_cycle_follows_from_the_printed_digits():
+    # It ends on the second of the three days of a pre-diagnostic cleaning.
+    period = Period(date(2023, 4, 20), date(2023, 11, 11))
+    parts = defaultdict(list)
+    for row in printed("Part of a cycle within the period", period):
+        parts[row["No."]].append(row)
+    whole = {row["Measure No."]: row for row in printed("Both methods, thousand kWh", period)}
+    seen = set()
+    for cycle in printed("Cleaning cycles", period):
+        measure, credited = cycle["Measure No."], cycle["Saving, thousand kWh: in all"]
+        expected = cycle["Saving, thousand kWh: in the period"]
+        if measure not in parts:
+            assert expected == credited
+            continue
+        share = sum(row["Share, %"] for row in parts[measure]) / 100
+        assert credited * share == by_hand(expected)
+        if measure not in whole:
+            assert share == pytest.approx(2 / 3, abs=1e-4)
+            seen.add("pre-diagnostic")
+            continue
+        balance = 0.0
+        for row in parts[measure]:
+            head_m = row["Head, m: Δh"] * ((row["Diameter, m: d₂"] / row["Diameter, m: d₁"]) ** row["n"] - 1)
+            head_m -= row["Head, m: t"] or 0
+            balance += row["k"] * row["thousand kWh: W"] * head_m / row["Head, m: H"]
+        limit = whole[measure]["Head balance: value"] or whole[measure]["Hydraulic ceiling"]
+        assert credited * balance / limit == by_hand(expected)
+        seen |= {whole[measure]["Credited saving: by"], len(parts[measure])}
+    assert seen >= {"pre-diagnostic", "published method", "head balance", 1, 2}
 
 
 def test_a_measure_names_the_method_whose_figure_it_has():
