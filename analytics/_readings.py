@@ -1,4 +1,4 @@
-"""Every table of readings and every column in it, declared once. docs/changing/extending.md says how to add one.
+"""Every table of readings and every column in it, declared once. To add one: docs/changing/extending.md.
 
 The model's fields, checks, import, forms, API, export and a report's frozen inputs follow from this file.
 Every command loads it, so it imports only the standard library.

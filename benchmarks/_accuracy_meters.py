@@ -1,4 +1,4 @@
-"""Measures `check_meters` on simulated sections, healthy and spoiled, and prints docs/checks.md's tables.
+"""Measures `check_meters` on simulated sections, healthy and spoiled, for docs/method/accuracy.md.
 
 Run from the repository's root: python -m benchmarks._accuracy_meters [--sections N]
 """

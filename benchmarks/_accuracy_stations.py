@@ -1,4 +1,4 @@
-"""Measures the reduction of station readings against simulated truth, for the table in docs/stations.md.
+"""Measures the reduction of station readings against simulated truth, for docs/method/accuracy.md.
 
 Run from the repository's root: python -m benchmarks._accuracy_stations [--sections N] [--seed N]
 """

@@ -1,4 +1,4 @@
-"""How well the alerts do on simulated sections whose truth is known. docs/alerts.md defines each figure.
+"""How well the alerts do on simulated sections whose truth is known. See docs/method/accuracy.md.
 
 python -m benchmarks.accuracy_alerts [--sections N] [--seed N] [CONDITION ...]
 """

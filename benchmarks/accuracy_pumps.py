@@ -1,4 +1,4 @@
-"""Measures pump losses and gains against the truth of simulated sections, and prints docs/pumps.md's table.
+"""Measures pump losses and gains against the truth of simulated sections, for docs/method/accuracy.md.
 
 Run from the repository's root: python -m benchmarks.accuracy_pumps [--sections N]
 """

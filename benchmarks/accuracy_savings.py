@@ -1,6 +1,9 @@
-"""Measures savings against the truth of simulated sections, and prints the table in docs/savings.md.
+"""Measures savings against the truth of simulated sections, for docs/method/accuracy.md.
 
 Run from the repository's root: python -m benchmarks.accuracy_savings [--sections N] [--seed N]
+
+"Year covered" is the share of sections whose 90 % interval for a calendar year holds the truth. The
+simulator's pigs finish half a day early, which is most of the bias in the rows with frequent pigs.
 """
 
 import argparse

@@ -1,1 +1,1 @@
-"""From station readings and laboratory samples to days. docs/stations.md describes the method."""
+"""From station readings and laboratory samples to days. docs/method/method.md describes the method."""

@@ -1,6 +1,6 @@
 """Flags and events as episodes. One episode is one alert, however many lines it concerns.
 
-The keys of each kind's `facts` are listed in docs/alerts.md. A figure that is unknown is left out.
+`analytics.episodes` lists the keys of each kind's `facts`.
 """
 
 from collections.abc import Iterator

@@ -43,7 +43,7 @@ class Fouling:
 
     Each row uses only what was logged up to its day. `cleaning_due` is True, False or None, and an unknown
     date is NaT. Each of `steps` spans the days on which a line's level stood shifted by something other
-    than a cleaning, and ends only if the level came back. The keys of `summary` are listed in docs/alerts.md.
+    than a cleaning, and ends only if the level came back. `summary` is that of `analytics.fouling.summary`.
     """
 
     days: pd.DataFrame

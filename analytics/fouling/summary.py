@@ -1,4 +1,9 @@
-"""A section's headline figures as of its last logged day. They are plain data, and None where unknown."""
+"""A section's headline figures as of its last logged day. They are plain data, and None where unknown.
+
+The section, and each line under `lines`, has its last day's `Watch.columns`, its reference, pace and clean
+level, and what the tracker has learned. `noise_pct` is one day's noise and drift together. The section adds
+`as_of`, its capacity loss, its recent efficiencies, and a `sparkline` of drops.
+"""
 
 from typing import Any
 

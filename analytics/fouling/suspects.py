@@ -1,4 +1,7 @@
-"""Which days are suspect, which value looks wrong, and why."""
+"""Which days are suspect, which value looks wrong, and why.
+
+On a throttled line, the last day of a quick cleaning may be marked for its friction head.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Cuts the calendar into cycles, so that no day belongs to two."""
+"""Cuts the calendar into cycles, so that no day belongs to two.
+
+Cleanings of one kind that overlap or touch in a line make one cycle. Of different kinds, the later takes the
+days from its start. A detected cleaning that comes as soon as a follow-up pig is part of the logged one.
+"""
 
 from dataclasses import dataclass, field
 
