@@ -18,6 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page into each worker
 if not apps.ready:
     django.setup()
+# Celery's file and SQLite brokers are no substitute: they lose a task whose worker was killed.
 if not settings.REDIS_URL:
     raise SystemExit("Celery needs REDIS_URL. Without a broker, `borewatch serve` runs the jobs itself.")
 
