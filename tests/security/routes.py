@@ -56,6 +56,7 @@ def admin_pages(models, read, write=NOBODY, app="pipelines"):
 
 PAGES = {
     **each("healthz readiness sign-in language first-run", ANYONE, ANYONE),
+    **each("manual manual-page", ANYONE),
     **each("sign-out admin:logout preferences password test-message token-new", ACCOUNTS, ACCOUNTS),
     **each("subscription-remove", NOBODY, ACCOUNTS, of="Subscription"),
     **each("token-revoke", NOBODY, ACCOUNTS, of="Token"),
@@ -92,7 +93,7 @@ PAGES = {
     **each("ruling-remove", ENGINEERS, ENGINEERS, of="Verdict"),
     **each("dismissal-remove", ENGINEERS, ENGINEERS, of="Dismissal"),
     **each("imports", IMPORTERS, IMPORTERS),
-    **each("import import-progress import-file import-template", STAFF, of="Import"),
+    **each("import import-progress import-file import-template import-practice", STAFF, of="Import"),
     **each("import-act", NOBODY, IMPORTERS, of="Import"),
     **each("tags", STAFF, ENGINEERS),
     **each("tag tag-new", ENGINEERS, ENGINEERS, of="Tag"),

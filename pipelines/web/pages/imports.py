@@ -8,8 +8,10 @@ from django.core.paginator import Paginator
 from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
+from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
+from pipelines.demo import _practice
 from pipelines.formats import format_number
 from pipelines.ingest import uploads
 from pipelines.ingest.choices import Choices
@@ -57,6 +59,7 @@ def imports(request: HttpRequest) -> HttpResponse:
         request.GET.get("page")
     )
     context = {"form": form, "page": page, "rows": map(described, page), "sections": Section.objects.all()}
+    context["may_practise"] = Section.objects.filter(code=_practice.CODE).exists()
     return render(request, "pipelines/imports.html", context, status=400 if form.errors else 200)
 
 
@@ -128,9 +131,17 @@ def template(request: HttpRequest) -> FileResponse:
     return FileResponse(workbook, as_attachment=True, filename=f"borewatch-{section.code}.xlsx")
 
 
+@require_safe
+@may_view
+def _practice_log(request: HttpRequest) -> FileResponse:
+    workbook = io.BytesIO(_practice.practice_workbook(timezone.localdate()))
+    return FileResponse(workbook, as_attachment=True, filename="borewatch-practice.xlsx")
+
+
 urlpatterns = [
     path("imports/", imports, name="imports"),
     path("imports/template/", template, name="import-template"),
+    path("imports/practice/", _practice_log, name="import-practice"),
     path("imports/<int:number>/", one_import, name="import"),
     path("imports/<int:number>/act/", act, name="import-act"),
     path("imports/<int:number>/progress/", progress, name="import-progress"),
