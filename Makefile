@@ -19,7 +19,7 @@ INSTALL := $(BIN)/uv pip install --quiet --system-certs --compile-bytecode --pyt
 	--constraint constraints.txt
 CATALOGUES := $(wildcard pipelines/locale/*/*.po)
 
-.PHONY: demo serve test test-lowest lint benchmark bundle constraints
+.PHONY: demo serve test test-lowest lint benchmark bundle constraints screenshots
 
 demo serve: $(VENV)/installed
 	$(BIN)/borewatch $@ --port $(PORT)
@@ -42,6 +42,10 @@ lint: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+# Remakes the pictures of the guide and the README. Needs Chromium.
+screenshots: $(VENV)/installed-dev
+	$(BIN)/python -m tests.browser.screenshots
 
 # Pins the newest versions that pyproject.toml allows.
 constraints: $(UV)

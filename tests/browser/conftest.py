@@ -1,7 +1,6 @@
 """Chromium against a live server. A test fails on any console error or serious accessibility finding."""
 
 import os
-import shutil
 from unittest import mock
 
 import pytest
@@ -11,9 +10,8 @@ from django.test import Client
 from playwright.sync_api import sync_playwright
 
 from tests import support
+from tests.browser.chromium import FLAGS, find_chromium
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 PHONE = {"width": 375, "height": 740}
 
 
@@ -85,7 +83,7 @@ def pytest_itemcollected(item):
 @pytest.fixture(scope="module")
 def browser():
     """For one module only: Playwright's event loop must not outlive the browser tests."""
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    executable = find_chromium()
     support.require(executable, "Chromium is not on PATH")
     # Django takes that loop for asynchronous code, and would refuse the tests' own queries.
     with mock.patch.dict(os.environ, DJANGO_ALLOW_ASYNC_UNSAFE="1"), sync_playwright() as playwright:
