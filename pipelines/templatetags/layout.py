@@ -11,6 +11,7 @@ from pipelines.models.imports import Import
 from pipelines.models.plant import Section
 from pipelines.models.readings import Reading
 from pipelines.web import menu
+from pipelines.web._manual import parts as _parts
 
 _SECTIONS_LINKED = 5
 
@@ -21,9 +22,10 @@ register = template.Library()
 def masthead(context: template.Context) -> dict[str, Any]:
     request = context.get("request")
     if not hasattr(request, "user"):  # An error page may be rendered without a request.
-        return {}
+        return {"help_url": _parts.help_for_page(None)}
     return {
         "request": request,
+        "help_url": _parts.help_for_page(request),
         "menu": menu.main_menu(context["request"]),
         "languages": settings.LANGUAGES,
     }
@@ -32,6 +34,15 @@ def masthead(context: template.Context) -> dict[str, Any]:
 @register.simple_tag(takes_context=True)
 def section_tabs(context: template.Context) -> list[menu.Link]:
     return menu.section_tabs(context["request"], context["section"].code)
+
+
+@register.simple_tag(takes_context=True, name="help_url")
+def _help_url(context: template.Context) -> str:
+    """For the pages that have no masthead."""
+    return _parts.help_for_page(context.get("request"))
+
+
+register.simple_tag(_parts.help_for_alert, name="alert_help_url")
 
 
 @register.simple_tag

@@ -93,7 +93,7 @@ def signed_in(url, username, password):
 
 
 @pytest.mark.parametrize("package", [Installer.wheel, Installer.git_url])
-def test_the_installed_demo_has_its_static_files_translations_and_report_templates(
+def test_the_installed_demo_has_its_static_files_translations_manual_and_report_templates(
     installer, package, tmp_path
 ):
     environment, port = installer.install(package(installer), tmp_path), free_port()
@@ -108,6 +108,9 @@ def test_the_installed_demo_has_its_static_files_translations_and_report_templat
         static = set(re.findall(r'"(/static/[^"]+)"', "".join(pages)))
         assert {Path(path).suffix for path in static} >= {".css", ".js", ".svg"}
         assert all(get(path) for path in static)
+        assert "Руководство пользователя" in get("/help/")
+        assert "PNG" in get("/help/using/images/log.ru.png")[:4]
+        assert "<table>" in get("/help/method/glossary.md")
 
     period = ["--from", "2005-01-01", "--to", "2005-12-31"]
     environment["BOREWATCH_HOME"] = str(tmp_path / "demo")

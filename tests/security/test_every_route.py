@@ -23,6 +23,7 @@ FIXED_ARGUMENTS = {
     "file_format": "json",
     "kind": "folder",
     "table": "days",
+    "name": "using/guide.md",
     "part": "signatories",
     "app_label": "pipelines",
     "content_type_id": 1,
