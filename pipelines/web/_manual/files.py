@@ -26,7 +26,7 @@ def language_of(name: str) -> str:
     return PurePosixPath(PurePosixPath(name).stem).suffix.removeprefix(".") or SOURCE_LANGUAGE
 
 
-def in_language(name: str, language: str, files: dict[str, Path]) -> str:
+def in_language(name: str, language: str | None, files: dict[str, Path]) -> str:
     """The page's translation, or the page itself if it has none."""
     translation = f"{name.removesuffix('.md')}.{language}.md"
     return translation if translation in files else name
