@@ -57,6 +57,7 @@ def test_a_pages_commands_run_in_order(name, shell):
     assert status == 0, transcript
 
 
+@pytest.mark.filterwarnings("ignore:.* found in sys.modules")  # one benchmark imports another
 @pytest.mark.parametrize("entry", NOT_RUN, ids=lambda entry: entry.pattern)
 def test_a_command_that_is_not_run_is_still_in_the_manual_and_checked_as_far_as_can_be(entry):
     commands = {command for name in PAGES for command in page(name).commands() if entry_for(command) is entry}
