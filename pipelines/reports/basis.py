@@ -128,8 +128,8 @@ def load_heading(kind: str) -> Heading:
 def earlier_reports(period: Period) -> tuple[EarlierReport, ...]:
     """The savings reports of this year and the last that the period follows, with no day in two of them.
 
-    Months, quarters and years may all be issued for the same days. Each series adjusts its own reports,
-    and takes another's only for days that it has not covered.
+    Months, quarters and years may all be issued for the same days. Reports of the period's own length come
+    first. So a quarter adjusts earlier quarters, and a month only if no quarter was issued for it.
     """
     issued = Report.objects.filter(
         kind=ReportKind.SAVINGS,

@@ -76,6 +76,8 @@ def test_a_wrong_variable_stops_the_start_with_its_name_and_without_its_value(tm
 
 def test_the_manual_lists_every_variable():
     read = set(re.findall(r'env\.read\(\s*"(\w+)"', (ROOT / "config" / "settings.py").read_text("utf-8")))
-    listed = set(re.findall(r"^\| `(\w+)`", (ROOT / "docs" / "running" / "configuration.md").read_text("utf-8"), re.M))
+    listed = set(
+        re.findall(r"^\| `(\w+)`", (ROOT / "docs" / "running" / "configuration.md").read_text("utf-8"), re.M)
+    )
     assert "REDIS_URL" in read
     assert read - listed == set()

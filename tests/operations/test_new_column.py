@@ -1,4 +1,4 @@
-"""Follows the recipe of docs/changing/extending.md in a copy of the project, with the manual's own example."""
+"""Follows the recipe of docs/changing/extending.md in a copy of the project, with its own example."""
 
 import io
 import re
