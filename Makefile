@@ -25,7 +25,7 @@ demo serve: $(VENV)/installed
 	$(BIN)/borewatch $@ --port $(PORT)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # A quick subset, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/installed

@@ -16,6 +16,14 @@ def pytest_configure(config):
         build()
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that neither process is left to work through them alone at the end."""
+    items.sort(
+        key=lambda item: not (item.get_closest_marker("services") or item.get_closest_marker("browser"))
+    )
+
+
 @pytest.fixture(autouse=True)
 def _language_of_one_test_stays_with_it():
     yield
