@@ -50,7 +50,9 @@ class LineDays:
             self.columns[name][part.days, part.place] = values
 
     def reached(self, part: Part, clean_m: float) -> None:
-        self.columns["reached_m"][part.days.start, part.place] = clean_m
+        """While the log ends within a cleaning, the pipe is not yet as clean as it will get."""
+        if part.campaign.closed or part.days.stop > part.campaign.end + 1:
+            self.columns["reached_m"][part.days.start, part.place] = clean_m
 
     def begin(self, part: Part, cycle: float, *, measure: bool) -> Load:
         """Clears a cycle's days, and notes how the line was run. With `measure`, also how clean it got."""

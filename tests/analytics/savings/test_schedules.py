@@ -120,3 +120,17 @@ def test_wax_costs_nothing_while_the_regulators_have_head_to_spare_and_that_is_s
 
     assert (waiting.wax_kwh_per_day, waiting.all_throttled) == (0, True)
     assert not priced(valued(EVEN)).all_throttled
+
+
+@pytest.mark.parametrize("is_received", [False, True])
+def test_a_cleaning_that_no_reading_has_followed_does_not_set_the_clean_level(is_received):
+    log = simulate(plant(EVEN, wear_pct_per_1000_h=0)).log
+    last_day = log.lines["date"].max().date()
+    assert (last_day - log.cleanings[-1].end).days > 20
+    launched = replace(log.cleanings[-1], start=last_day, end=last_day if is_received else None, id=None)
+    log = replace(log, cleanings=(*log.cleanings, launched))
+
+    waiting = value_cleanings(log, assess_fouling(log, daily_figures(log))).summary["waiting"]
+
+    planted_m = 0.8 * (1 - EVEN.clean_drop_pct / 100)
+    assert waiting["clean_diameter_m"] == pytest.approx(planted_m, rel=0.0015)
