@@ -96,12 +96,8 @@ def cleanings(standing: Standing, alerts: Sequence[Today]) -> Iterator[Action]:
             _("Plan a cleaning"), reverse("alert-plan", args=[alert.pk]), "pipelines.add_cleaning"
         )
         action = of_alert(today, Kind.CLEAN, "", button)
-        if (
-            alert.cleaning
-            and alert.cleaning.end
-            and (standing.state.last_day or date.min) <= alert.cleaning.end + WEEK
-        ):
-            action.state, action.day = State.DONE, alert.cleaning.end
+        if today.cleaned_on:
+            action.state, action.day = State.DONE, today.cleaned_on
             action.button = Button(_("Open the daily log"), reverse("section-log", args=[alert.section.code]))
         elif alert.kind == AlertKind.CLEANING_SOON:
             due = standing.next_due.get("due_date")

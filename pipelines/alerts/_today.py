@@ -1,11 +1,12 @@
 """How active alerts stand now: today's value, what it costs a day, and what to do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -31,6 +32,8 @@ CURED_BY_CLEANING = (
     AlertKind.CAPACITY_LOSS,
     AlertKind.INTERVAL_EXCEEDED,
 )
+# So many days of readings after a cleaning may pass before an alert that still stands asks for another.
+SHOWN_WITHIN = timedelta(days=7)
 # The fact that a kind watches, in per cent.
 WATCHED: dict[str, str] = {
     AlertKind.CLEANING_DUE: "drop_pct",
@@ -63,6 +66,7 @@ class Today:
     remark: str = ""  # on the kWh
     currency: str = ""
     cleaning: Cleaning | None = None  # planned or under way, whether or not from this alert
+    cleaned_on: date | None = None  # the end of a finished one, which the readings have yet to show
 
     @property
     def raised_pct(self) -> float | None:
@@ -74,6 +78,11 @@ class Today:
 
     @property
     def advice(self) -> str:
+        if self.cleaned_on and not self.cleaning:
+            text = _(
+                "The cleaning ended on %s. Log the next days: the alert closes once they show a clean pipe."
+            )
+            return text % format_day(self.cleaned_on)
         if not self.cleaning:
             return str(ADVICE.get(self.alert.kind, ""))
         if self.cleaning.planned:
@@ -168,6 +177,20 @@ def answers(cleaning: Cleaning, alert: Alert) -> bool:
     return not (cleaning.line and alert.lines) or cleaning.line.code in alert.lines
 
 
+def just_finished(section_ids: Collection[int]) -> list[Cleaning]:
+    """The latest first."""
+    last_day = "section__state__last_day"
+    recent = Q(end__gte=F(last_day) - SHOWN_WITHIN) | Q(**{last_day: None}, end__isnull=False)
+    return list(
+        Cleaning.objects.filter(recent, section__in=section_ids).select_related("line").order_by("-end")
+    )
+
+
+def cleaned_on(alert: Alert, finished: Sequence[Cleaning]) -> date | None:
+    own = (one.end for one in finished if one.section_id == alert.section_id and answers(one, alert))
+    return end if (end := next(own, None)) and end >= alert.raised_on else None
+
+
 def todays(alerts: Sequence[Alert], states: Mapping[int, SectionState] | None = None) -> list[Today]:
     """For active alerts with their sections selected, the most urgent first, in a fixed number of queries."""
     section_ids, rates, day = {alert.section_id for alert in alerts}, load_rates(), timezone.localdate()
@@ -175,7 +198,7 @@ def todays(alerts: Sequence[Alert], states: Mapping[int, SectionState] | None = 
     among, units_among = section_ids or {0}, {alert.unit_id or 0 for alert in alerts} or {0}
     states = {one.pk: one for one in SectionState.objects.filter(pk__in=among)} if states is None else states
     units = {one.unit_id: one for one in PumpState.objects.filter(section__in=among, unit__in=units_among)}
-    cleanings, currency = open_cleanings(among), Enterprise.current().currency
+    cleanings, finished, currency = open_cleanings(among), just_finished(among), Enterprise.current().currency
     tariff_of = cache(lambda code: rate_on(rates, TARIFF, code, day))
     found = []
     for alert in alerts:
@@ -185,6 +208,7 @@ def todays(alerts: Sequence[Alert], states: Mapping[int, SectionState] | None = 
         if alert.kind in CURED_BY_CLEANING:
             today.kwh_per_day, today.reason, today.remark = wax_cost(state.summary, alert.lines)
             today.cleaning = next((one for one in cleanings[alert.section_id] if answers(one, alert)), None)
+            today.cleaned_on = cleaned_on(alert, finished)
         elif alert.kind == AlertKind.PUMP_WEAR and unit:
             today.reason = unit.reason
             today.kwh_per_day = (

@@ -77,6 +77,33 @@ def test_an_alerts_state_follows_its_cleaning_on_every_page(engineer, druzhba):
         assert shown_everywhere(*states)
 
 
+@pytest.mark.parametrize(
+    ("ended", "line", "awaits_readings"),
+    [(26, None, True), (23, "1", True), (26, "2", False), (19, None, False)],
+    ids=["just now", "its line", "another line", "before the alert"],
+)
+def test_a_finished_cleaning_that_nobody_planned_is_not_asked_for_again(
+    engineer, druzhba, ended, line, awaits_readings
+):
+    day = date(2005, 5, ended)
+    add(Cleaning(section=druzhba, start=day, end=day, line=line and druzhba.lines.get(code=line)))
+    recompute_now()
+    page = engineer.get(f"/alerts/{raise_alert(druzhba, lines=['1']).pk}/").text
+    assert ("Run a cleaning pig" in page, "Cleaning finished" in page) == (
+        not awaits_readings,
+        awaits_readings,
+    )
+    assert (">Done, awaiting readings<" in engineer.get("/").text) == awaits_readings
+
+
+def test_an_alert_that_outlasts_its_cleaning_by_over_a_week_of_readings_asks_for_another(engineer, druzhba):
+    add(Cleaning(section=druzhba, start=date(2005, 5, 14), end=date(2005, 5, 14)))
+    recompute_now()
+    alert = raise_alert(druzhba)
+    Alert.objects.filter(pk=alert.pk).update(raised_on=date(2005, 5, 13))
+    assert "Run a cleaning pig" in engineer.get(f"/alerts/{alert.pk}/").text
+
+
 def test_a_cleaning_is_planned_started_finished_corrected_and_cancelled(engineer):
     today = timezone.localdate()
     fill(engineer, "/cleanings/plan/", start=today + timedelta(9), kind="prediagnostic")
