@@ -26,7 +26,7 @@ def save_person(
 ) -> None:
     """Groups that are no roles, and subscriptions that the person chose, stay as they are."""
     if User.objects.filter(username__iexact=person.username).exclude(pk=person.pk).exists():
-        raise Refused([Problem(_("Someone already has this login."), column="username")])
+        raise Refused([Problem(_("Someone already has this user name."), column="username")])
     person.is_staff = person.is_superuser or Role.ENGINEER in roles
     try:
         person.full_clean()

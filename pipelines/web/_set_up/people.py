@@ -40,7 +40,7 @@ class SectionsField(forms.ModelMultipleChoiceField):
 
 class PersonForm(forms.Form):
     username = forms.CharField(
-        label=_("login"), max_length=150, widget=forms.TextInput({"autocomplete": "off"})
+        label=_("user name"), max_length=150, widget=forms.TextInput({"autocomplete": "off"})
     )
     password = forms.CharField(
         label=_("password"), strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"})

@@ -56,7 +56,7 @@ def test_what_a_person_chose_for_themselves_outlives_an_edit(chief):
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ({"username": "ADMIN"}, "Someone already has this login."),
+        ({"username": "ADMIN"}, "Someone already has this user name."),
         ({"username": "a b"}, "Enter a valid username."),
         ({"password": "12345678"}, "too common"),
         ({"roles": []}, "Give at least one role"),
