@@ -1,6 +1,6 @@
 """Imports files as one transaction: all of them, or nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,13 +11,15 @@ from django.utils.translation import gettext as _
 from analytics._readings import ALL_TABLES
 from pipelines.ingest._oil import settle_oil
 from pipelines.ingest._sense import check_sense
+from pipelines.ingest._spilling import give_back_memory, spilled
 from pipelines.ingest._tags.files import TagFiles
+from pipelines.ingest._tags.streams import OnDisk, head_of, opened
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Content, Source, open_source
-from pipelines.ingest.files.sheets import SheetBuilder
+from pipelines.ingest.files.sheets import Sheet, SheetBuilder
 from pipelines.ingest.findings import Findings, Place, Unreadable, listed, quoted
 from pipelines.ingest.gathering import Gathered, capped
-from pipelines.ingest.limits import COMMAND_LIMITS, Limits
+from pipelines.ingest.limits import COMMAND_LIMITS, MB, Limits
 from pipelines.ingest.line_energy import total_by_section
 from pipelines.ingest.outcome import Outcome
 from pipelines.ingest.preview import describe_layouts
@@ -112,6 +114,7 @@ def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Co
         outcome.sheets += [sheet.name for sheet in content.sheets if sheet.name and sheet.codes.size]
         content.sheets = [sheet for sheet in content.sheets if sheet.name not in choices.skip_sheets]
         contents.append(content)
+        _spill(content.sheets)
     for name in set(choices.skip_sheets).difference(outcome.sheets):
         findings.refuse(Place(), _("There is no sheet “%(name)s” to leave out.") % {"name": quoted(name)})
     return contents
@@ -119,8 +122,15 @@ def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Co
 
 def _expected_rows(sources: list[Source]) -> int | None:
     """Unknown for a workbook."""
-    is_text = all(not source.data.startswith((b"PK", b"\xd0\xcf")) for source in sources)
-    return sum(source.data.count(b"\n") for source in sources) if is_text else None
+    is_text = all(not head_of(source, 2).startswith((b"PK", b"\xd0\xcf")) for source in sources)
+    return sum(map(_count_lines, sources)) if is_text else None
+
+
+def _count_lines(source: Source) -> int:
+    if not isinstance(source, OnDisk):
+        return source.data.count(b"\n")
+    with opened(source) as stream:
+        return sum(data.count(b"\n") for data in iter(lambda: stream.read(MB), b""))
 
 
 def stored_equipment() -> Equipment:
@@ -161,6 +171,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
     for content in contents:
         if content.plant is None:
             found, read = read_sheets(content.name, content.sheets, context)
+            _spill(content.sheets, found, read)
             tables += found
             batches += read
     batches = batches if context._is_incomplete else settle_oil(batches, context)
@@ -174,17 +185,38 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
     writer._note_samples(batches)
     for subject in (*(Subject(table.name) for table in ALL_TABLES), Subject.CLEANINGS):
         if own := [batch for batch in batches if batch.subject is subject]:
-            rows = Gathered(own)
-            if subject is Subject.ENERGY:
-                total_by_section(rows, equipment, findings)
-            writer.cleanings(rows) if subject is Subject.CLEANINGS else writer.readings(subject, rows)
+            _check_rows(subject, Gathered(own), equipment, writer)
+            _spill(batches=own)
     check_sense(batches, writer, context)
+
+
+def _check_rows(subject: Subject, rows: Gathered, equipment: Equipment, writer: Writer) -> None:
+    if subject is Subject.ENERGY:
+        total_by_section(rows, equipment, writer.findings)
+    writer.cleanings(rows) if subject is Subject.CLEANINGS else writer.readings(subject, rows)
+
+
+def _spill(sheets: Iterable[Sheet] = (), tables: Iterable[Table] = (), batches: Iterable[Batch] = ()) -> None:
+    """After each step, since what the step has read is in memory again."""
+    give_back_memory()
+    for sheet in sheets:
+        _spill_fields(sheet, "codes", "row_numbers", "field_counts")
+    for table in tables:
+        _spill_fields(table.grid, "kinds", "with_point", "with_comma")
+    for batch in batches:
+        batch.values = spilled(batch.values)
+    give_back_memory()
+
+
+def _spill_fields(holder: object, *names: str) -> None:
+    vars(holder).update(spilled({name: getattr(holder, name) for name in names}))
 
 
 def _store(writer: Writer, progress: Progress) -> None:
     """In parts, so that there is progress to show."""
     progress.begin(Stage.STORING, sum(len(plan.new) + len(plan.changed) for plan in writer.plans))
-    for plan in writer.plans:
+    while writer.plans:
+        plan = writer.plans.pop(0)  # What is stored frees its memory.
         new = _new_in_order(plan)
         for first in range(0, max(len(new), 1), ROWS_AT_A_TIME):
             part = replace(plan, new=new.iloc[first : first + ROWS_AT_A_TIME])

@@ -10,10 +10,12 @@ from dataclasses import asdict
 from threading import Event
 from typing import Any
 
+import numpy as np
 from django.db import connection
 from django.http import FileResponse
 
 from pipelines.ingest._questions import Settled, remembered_as
+from pipelines.ingest._spilling import spilled
 from pipelines.ingest._tags.streams import OnDisk, opened
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Source
@@ -33,7 +35,8 @@ def _packed(source: Source, stopping: Event | None = None) -> dict[str, Any]:
             packed += packer.compress(data)
             size_bytes += len(data)
     packed += packer.flush()
-    return {"size_bytes": size_bytes, "sha256": digest.hexdigest(), "packed": packed}
+    kept = spilled({"packed": np.frombuffer(packed, np.uint8)})["packed"].data
+    return {"size_bytes": size_bytes, "sha256": digest.hexdigest(), "packed": kept}
 
 
 @contextmanager
@@ -60,7 +63,7 @@ def keep_files(
             _send_in_binary(file, apart)
 
 
-def _send_in_binary(file: SourceFile, packed: bytearray) -> None:
+def _send_in_binary(file: SourceFile, packed: memoryview) -> None:
     """Django writes a value into its statement as hexadecimal text, which takes five times its size."""
     from psycopg import Cursor
 

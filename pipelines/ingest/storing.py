@@ -8,6 +8,7 @@ import pandas as pd
 from django.conf import settings
 from django.utils.translation import gettext as _
 
+from pipelines.ingest._spilling import spilled_frame
 from pipelines.ingest.findings import Findings, Place, listed, quoted
 from pipelines.ingest.gathering import Gathered
 from pipelines.ingest.outcome import Outcome, Tally
@@ -171,7 +172,8 @@ def _in_parts(frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         if len(frame) <= MOST_ROWS_CHECKED_AT_ONCE:
             yield frame
             continue
-        numbers, sections = pd.factorize(frame["section"], use_na_sentinel=False)
+        # Without a hint, pandas sets aside room for a million codes.
+        numbers, sections = pd.factorize(frame["section"].values, use_na_sentinel=False, size_hint=MOST_PARTS)
         # Sections share a part where there are many, as when a column of figures is taken for them.
         numbers = (numbers % MOST_PARTS).astype("int8")
         yield from (frame[numbers == number] for number in range(min(len(sections), MOST_PARTS)))
@@ -182,7 +184,7 @@ def _lean(plan: ReadingPlan) -> ReadingPlan:
     table = plan.table
     new = plan.new[list(dict.fromkeys([*table.key, *table.values]))]
     ids = {name: pd.to_numeric(new[name], downcast="integer") for name in table._ids}
-    return replace(plan, new=new.assign(**ids).reset_index(drop=True))
+    return replace(plan, new=spilled_frame(new.assign(**ids).reset_index(drop=True)))
 
 
 def _replacements(plan: ReadingPlan) -> Iterator[Problem]:

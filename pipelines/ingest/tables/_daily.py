@@ -61,7 +61,10 @@ def _typed(keys: Keys, unreadable: set[Column]) -> DayRows:
     rows, dated = keys.rows, keys.rows.table.meaning("date")[0]
     days, bad_days = keys.days(replace(dated, meaning="time"))
     clock_h = rows.each(dated, lambda text: time_in_stamp(text)[0] or np.nan, float)
-    log = DayRows(keys, days, bad_days, np.where(np.isnat(days), np.nan, clock_h), {}, {})
+    clock_h[np.isnat(days)] = np.nan
+    if np.isnan(clock_h).all():
+        clock_h = np.broadcast_to(np.nan, len(rows))  # takes no memory
+    log = DayRows(keys, days, bad_days, clock_h, {}, {})
     for first in rows.table.meaning(*MEASURES):
         for part in () if first in unreadable else (first, *first._terms):
             for column in filter(None, (part, part._opening)):

@@ -61,16 +61,13 @@ def _months_across(grid: Grid) -> Sheet | None:
         texts = {column: sheet.text(top, column).lower() for column in grid.filled_columns(top)}
         named = {column: found for column, text in texts.items() if (found := MONTH.fullmatch(text))}
         months = {column: found for column, found in named.items() if month_named(found[1])}
+        if len(months) < FEWEST_MONTHS:
+            continue
         first = int(np.argmax(grid.kinds[top + 1] > Kind.EMPTY))
         days = grid.with_point[sheet.codes[top + 1 :, first]]
         rows = top + 1 + np.flatnonzero(np.isin(days, range(1, 32)))
         is_whole = len(rows) > 1 and (np.diff(days[rows - top - 1]) > 0).all()
-        if (
-            len(months) < FEWEST_MONTHS
-            or not is_whole
-            or first >= min(months)
-            or len(texts) > len(months) + 2
-        ):
+        if not is_whole or first >= min(months) or len(texts) > len(months) + 2:
             continue
         values, has_years = list(sheet.values), all(found[2] for found in months.values())
         codes = np.zeros((top + 1 + len(rows) * len(months), max(sheet.codes.shape[1], 4)), np.int32)

@@ -79,8 +79,11 @@ def _typed_figures(rows: Rows, column: Column, context: Context) -> tuple[Floats
         rows.note(is_marked, message, context, column)
     failed = is_odd & np.isnan(point) & np.isnan(comma)
     rows.refuse(failed, column, lambda at: _not_a_number(grid.sheet.values[codes[at]]), context)
-    values = np.where(np.isnan(point), comma, point)
     doubtful = np.isfinite(point) & np.isfinite(comma) & (point != comma)
+    if not doubtful.any():
+        np.copyto(point, comma, where=np.isnan(point))
+        return point, failed
+    values = np.where(np.isnan(point), comma, point)
     clear = values[np.isfinite(values) & ~doubtful & (values != 0)]
     for mark, as_decimal, as_grouping in (
         (DecimalMark.POINT, point, comma),

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ from pipelines.writes.codes import unknown_code_message
 Texts = NDArray[np.object_]
 _MOST_CODES_OFFERED = 30
 _EACH = "each"
-_USUAL_CODES = 1000
+_ROWS_AT_A_TIME = 100_000
 _FEWEST_TWINS_BY_NO_CHANCE = 3
 
 
@@ -217,26 +217,27 @@ class Keys:
         self, sections: Texts, typed: Texts | str, kind: str, fills_only_line: bool = False
     ) -> Texts:
         """The stored spelling of each line or pump unit. An unknown one stays as typed, to be refused."""
+        if isinstance(typed, str) and not typed and not fills_only_line:
+            return np.broadcast_to(np.array("", object), len(sections))  # takes no memory
         equipment = self.context.equipment
         codes_of = equipment.lines_of if kind == "line" else equipment.units_of
-        # Without a hint, pandas sets aside room for a million codes.
-        positions, section_codes = pd.factorize(sections, size_hint=_USUAL_CODES)
-        numbers, codes = (
-            (0, [typed]) if isinstance(typed, str) else pd.factorize(typed, size_hint=_USUAL_CODES)
-        )
-        positions *= len(codes)
-        positions += numbers
-        del numbers
-        positions, pairs = pd.factorize(positions, size_hint=_USUAL_CODES)
 
+        @cache
         def stored(section: str, code: str) -> str:
             known = codes_of(section)
             if not code:
                 return next(iter(known.codes)) if fills_only_line and len(known.codes) == 1 else ""
             return known.find(code) or code
 
-        found = [stored(section_codes[pair // len(codes)], codes[pair % len(codes)]) for pair in pairs]
-        return np.array(found, dtype=object)[positions]
+        resolved = np.empty(len(sections), object)
+        for first in range(0, len(sections), _ROWS_AT_A_TIME):
+            part = slice(first, first + _ROWS_AT_A_TIME)
+            positions, section_codes = pd.factorize(sections[part])
+            numbers, codes = (0, [typed]) if isinstance(typed, str) else pd.factorize(typed[part])
+            positions, pairs = pd.factorize(positions * len(codes) + numbers)
+            found = [stored(section_codes[pair // len(codes)], codes[pair % len(codes)]) for pair in pairs]
+            resolved[part] = np.array(found, dtype=object)[positions]
+        return resolved
 
 
 def _code(text: str, whole: str) -> str:

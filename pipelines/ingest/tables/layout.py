@@ -36,7 +36,7 @@ class Table:
 
     @cached_property
     def body(self) -> Indexes:
-        return np.concatenate([np.arange(block.start, block.stop) for block in self.blocks])
+        return np.concatenate([np.arange(block.start, block.stop, dtype=np.int32) for block in self.blocks])
 
     def meaning(self, *keys: str) -> list[Column]:
         return [

@@ -102,7 +102,7 @@ def _read_tables(tables: list[Table], context: Context) -> Iterator[Batch]:
             continue
         unreadable = review_columns(rows, context)
         rows = _with_figures(rows, context) if is_log else rows
-        keys = Keys(rows, captions, np.searchsorted(title_rows, rows.indexes), context)
+        keys = Keys(rows, captions, _caption_of(rows, title_rows), context)
         if len(rows):
             yield from (
                 ReadingsReader(keys, unreadable).batches() if is_log else [read_cleanings(keys, unreadable)]
@@ -123,8 +123,14 @@ def _read_claimed(table: Table, first: Table, context: Context) -> Iterator[Batc
         # The rows above a header that is not the sheet's first lie in another table's body.
         title_rows = np.union1d(remarks, [] if table is first else title_rows_of(table)).astype(np.intp)
         captions = _captions(first, title_rows, context)
-        keys = Keys(rows, captions, np.searchsorted(title_rows, rows.indexes), context)
+        keys = Keys(rows, captions, _caption_of(rows, title_rows), context)
         yield from read_claimed(keys, Moments(keys, remarks))
+
+
+def _caption_of(rows: Rows, title_rows: Indexes) -> Indexes:
+    if not len(title_rows):
+        return np.broadcast_to(np.intp(0), len(rows))  # takes no memory
+    return np.searchsorted(title_rows, rows.indexes)
 
 
 def _captions(first: Table, title_rows: Indexes, context: Context) -> list[Caption]:

@@ -76,7 +76,7 @@ class ReadingsReader:
         batch = Batch(
             group.subject, rows.table, rows.indexes, {}, dict(group.columns), np.zeros(len(rows), bool)
         )
-        values, unknown = batch.values, np.full(len(rows), np.nan)
+        values = batch.values
         if group.columns.get(FLOW) in self._run_hours and not group.columns.keys() & {"hours", "downtime"}:
             values["hours"] = self._run_hours[group.columns[FLOW]]
         for meaning in sorted(group.columns, key=lambda key: key not in ("hours", "downtime", DENSITY)):
@@ -84,13 +84,11 @@ class ReadingsReader:
             raw, failed = self._figures(column)
             batch.is_faulty |= failed
             if not column.unit:
-                values[meaning] = unknown
+                values[meaning] = np.full(len(rows), np.nan)
                 continue
-            density = values.get(DENSITY, unknown)
-            hours = np.nan_to_num(values.get("hours", unknown), nan=24)
-            ours = conversion.converted(
-                raw, meaning, column.unit, np.where(density > 0, density, np.nan), hours
-            )
+            density = np.where(values[DENSITY] > 0, values[DENSITY], np.nan) if DENSITY in values else np.nan
+            hours = np.nan_to_num(values.get("hours", np.nan), nan=24)
+            ours = conversion.converted(raw, meaning, column.unit, density, hours)
             values[meaning] = ours if ours is raw else conversion.without_noise(ours)
             if meaning == "downtime" and "hours" not in group.columns:
                 values["hours"], batch.sources["hours"] = 24 - np.nan_to_num(values[meaning]), column
@@ -211,18 +209,18 @@ class ReadingsReader:
         is_wanted = self._is_given([column])
         batch = self._converted(group, is_wanted)
         units = "" if column.is_whole else group.pump or keys.typed_units
-        lines = ALL_LINES if column.is_whole else group.line or keys.typed_lines
         named = keys.column("unit")
+        lines = "" if named else ALL_LINES if column.is_whole else group.line or keys.typed_lines
         batch.values["unit"], is_left_out = keys._known_units(
             sections, keys.resolved(sections, units, "unit"), column if group.pump else named or column
         )
-        batch.values["line"] = keys.resolved(sections, "" if keys.column("unit") else lines, "line")
+        batch.values["line"] = keys.resolved(sections, lines, "line")
         if group.pump:
             batch.sources["unit"] = column
         if named and named.label != "unit":
             message = _("Rows without a pump unit are taken as the section's total: %(rows)s.")
             rows.note(is_wanted & ~self._is_given([named]), message, keys.context, named)
-        is_idle = ~is_wanted & (batch.values.get("hours", np.ones(len(rows))) == 0)
+        is_idle = ~is_wanted & (batch.values.get("hours", 1) == 0)
         is_marked = rows.kinds[:, column.index] == Kind.MISSING
         is_lost = ~is_wanted & (is_marked | self._is_given(group.own)) & ~is_idle
         message = _("The electricity is missing, so no reading is stored: rows %(rows)s.")

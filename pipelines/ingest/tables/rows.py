@@ -94,7 +94,7 @@ class Rows:
 def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     """The rows to read, and the rows of remarks, which may be titles of what follows."""
     grid, body = table.grid, table.body
-    rows = Rows(table, body, grid.sheet.codes[body], grid.kinds[body])
+    rows = Rows(table, body, _codes_of(table), grid.kinds[body])
     _spread_merges(rows)
     dated = table.meaning("date", "start")[0]
     _fill_ditto_marks(rows)
@@ -113,6 +113,21 @@ def data_rows(table: Table, context: Context) -> tuple[Rows, Indexes]:
     return rows, body[is_remark]
 
 
+def _codes_of(table: Table) -> NDArray[np.int32]:
+    """One block is the sheet's own cells, until `_to_change` copies them."""
+    if len(table.blocks) > 1:
+        return table.grid.sheet.codes[table.body]
+    codes = table.grid.sheet.codes[table.blocks[0].start : table.blocks[0].stop]
+    codes.flags.writeable = False
+    return codes
+
+
+def _to_change(rows: Rows) -> tuple[NDArray[Any], ...]:
+    if not rows.codes.flags.writeable:
+        rows.codes = rows.codes.copy()
+    return rows.codes, rows.kinds
+
+
 def _spread_merges(rows: Rows) -> None:
     """A merged date or density holds for each of its cells. A merged flow is a sum, and does not."""
     spread = {column.index for column in rows.table.columns if column.meaning in TRUE_OF_EACH_CELL}
@@ -121,7 +136,7 @@ def _spread_merges(rows: Rows) -> None:
         first, after = np.searchsorted(rows.indexes, [top, bottom + 1])
         if left in spread and first < after and rows.indexes[first] == top:
             columns = [column for column in range(left, right + 1) if meanings[column] == meanings[left]]
-            for cells in (rows.codes, rows.kinds):
+            for cells in _to_change(rows):
                 cells[first:after, columns] = cells[first, left]
 
 
@@ -242,7 +257,7 @@ def _refuse_ragged(rows: Rows, context: Context) -> None:
 
 def _copy_from_above(rows: Rows, column: Column, is_blank: Mask, repeats: Mask) -> None:
     above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(rows))))
-    for cells in (rows.codes, rows.kinds):
+    for cells in _to_change(rows) if repeats.any() else ():
         cells[repeats, column.index] = cells[above[repeats], column.index]
 
 
