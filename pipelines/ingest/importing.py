@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -41,7 +40,6 @@ from pipelines.writes.history import Changes, change_set
 from pipelines.writes.readings import _new_in_order, store_readings
 
 ROWS_AT_A_TIME = 50_000
-_SHORTEST_DAY_MS = 23 * 3_600_000
 
 
 @dataclass
@@ -62,10 +60,6 @@ def run_import(request: Request, accept: Callable[[Outcome, Changes], bool]) -> 
     tags = TagFiles(request.choices, request.limits, request.progress, findings)
     others = replace(request, sources=tags.take_files(request.sources))
     contents = tags.take_sheets(_open_all(others, findings, outcome))
-    if _are_parameters(tags) and not request._delivered_by:
-        findings, outcome = Findings(), Outcome()
-        tags = TagFiles(request.choices, request.limits, request.progress, findings)
-        contents = _open_all(request, findings, outcome)
     reason = ", ".join(source.name for source in request.sources)
     with change_set(channel=Channel.FILE, user=request.user, reason=reason) as changes:
         changes._author = request._delivered_by
@@ -88,16 +82,6 @@ def run_import(request: Request, accept: Callable[[Outcome, Changes], bool]) -> 
         else:
             _store(writer, request.progress)
     return outcome
-
-
-def _are_parameters(tags: TagFiles) -> bool:
-    """A list of date, parameter and value looks like a historian's, but names readings, once a day."""
-    found, headings = tags.collector, HeadingReader(Equipment.of({}, [], []))
-    if found.mapped or not found.unmapped:
-        return False
-    if any((np.diff(samples["ms"]) < _SHORTEST_DAY_MS).any() for samples in found.unmapped.values()):
-        return False
-    return 2 * sum(bool(headings.read([name]).meaning) for name in found.unmapped) >= len(found.unmapped)
 
 
 def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Content]:

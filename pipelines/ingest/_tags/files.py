@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -24,6 +25,8 @@ from pipelines.ingest.limits import Limits
 from pipelines.ingest.progress import Progress, Stage
 from pipelines.ingest.storing import Writer
 from pipelines.models.plant import Section
+
+MOST_ROWS_LOOKED_AT = 5000  # about as many as the head of a text file holds
 
 
 @dataclass
@@ -149,7 +152,8 @@ class TagFiles:
         names = [collector.name_of_file(name) for name in (sheet.name, sheet.file)]
         name = next((one for one in names if one in collector.known), names[1])
         header = 0
-        if not (form := tag_form(list(rows(HEAD_ROWS)), collector, name)):
+        first_rows = rows(MOST_ROWS_LOOKED_AT)
+        if not (form := tag_form(list(islice(first_rows, HEAD_ROWS)), first_rows, collector, name)):
             return False
         header = int(sheet.row_numbers[form.first_row - 1]) if form.first_row else 0
         values = {place for one in (form, *form.others) for place in one.values}

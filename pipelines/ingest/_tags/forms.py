@@ -1,17 +1,25 @@
 """Tells from a table's first rows whether it holds tags, and in which form."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import chain
 
+import numpy as np
+
+from analytics._tags.spec import HOUR_MS
 from pipelines.ingest._tags.stamps import StampReader, as_texts
 from pipelines.ingest.choices import DateOrder
 from pipelines.ingest.words._clock import NAMED_ZONE, offset_in_heading_h
+from pipelines.ingest.words.codes import Equipment
+from pipelines.ingest.words.headings import CORNER, HeadingReader
 from pipelines.ingest.words.numerals import numeral
 
 Row = Sequence[str]
 MOST_TITLE_ROWS = 12
+SHORTEST_DAY_MS = 23 * HOUR_MS
+DAY_OR_MONTH_FIRST = (DateOrder.DAY_FIRST, DateOrder.MONTH_FIRST)
 # In lower case, with only their letters and digits.
 ROLES = {
     heading: role
@@ -112,8 +120,7 @@ def _completed(form: Form, header: Row, above: list[Row], body: list[Row]) -> Fo
 
 
 def _is_stamp(text: str) -> bool:
-    orders = (DateOrder.DAY_FIRST, DateOrder.MONTH_FIRST)
-    return any(StampReader(order, date.max).read(as_texts([text])).is_read[0] for order in orders)
+    return any(StampReader(order, date.max).read(as_texts([text])).is_read[0] for order in DAY_OR_MONTH_FIRST)
 
 
 def _has_time_of_day(text: str) -> bool:
@@ -133,8 +140,45 @@ def _time_columns(rows: list[Row], first: int) -> tuple[int, ...]:
     return (first, first + 1) if after and ":" not in cells[-1] and CLOCK.fullmatch(after[-1]) else (first,)
 
 
-def form_of(rows: list[Row], is_mapped: Callable[[str], bool], *, is_named_after_a_tag: bool) -> Form | None:
-    rows = [[cell.strip() for cell in row] for row in rows]
+def form_of(
+    head: list[Row], later: Iterable[Row], is_mapped: Callable[[str], bool], file_tag: str
+) -> Form | None:
+    """`later` rows are read only where a log looks alike. `file_tag` is the file's name, taken as a tag's."""
+    rows: list[Row] = [[cell.strip() for cell in row] for row in head]
+    form = _by_looks(rows, is_mapped, is_mapped(file_tag))
+    return None if form and _is_a_log(form, rows, later, is_mapped, file_tag) else form
+
+
+def _is_a_log(
+    form: Form, rows: list[Row], later: Iterable[Row], is_mapped: Callable[[str], bool], file_tag: str
+) -> bool:
+    """A list of date, parameter and value looks like a historian's, but names readings, once a day."""
+    body = rows[form.first_row :]
+    if form.tag is None:
+        names = [name for one in (form, *form.others) for name in one.names] or [file_tag]
+        rows_by_name = dict.fromkeys(names, body)
+    elif form.first_row and CORNER.match(rows[form.first_row - 1][form.tag]):
+        rows_by_name = {}
+        for row in chain(body, later):  # One parameter may fill the first rows.
+            if name := "".join(row[form.tag : form.tag + 1]).strip():
+                rows_by_name.setdefault(name, []).append(row)
+    else:
+        return False
+    if not rows_by_name or any(map(is_mapped, rows_by_name)):
+        return False
+    if not all(_is_daily(own, form.time) for own in rows_by_name.values()):
+        return False
+    headings = HeadingReader(Equipment.of({}, [], []))
+    return 2 * sum(bool(headings.read([name]).meaning) for name in rows_by_name) >= len(rows_by_name)
+
+
+def _is_daily(rows: list[Row], time: tuple[int, ...]) -> bool:
+    texts = as_texts({" ".join(row[place] for place in time if place < len(row)) for row in rows})
+    read = [StampReader(order, date.max).read(texts) for order in DAY_OR_MONTH_FIRST]
+    return all((np.diff(np.unique(one.ms[one.is_read])) >= SHORTEST_DAY_MS).all() for one in read)
+
+
+def _by_looks(rows: list[Row], is_mapped: Callable[[str], bool], is_named_after_a_tag: bool) -> Form | None:
     filled = [number for number, row in enumerate(rows) if any(row)]
     for number in filled[:MOST_TITLE_ROWS]:
         header, body = list(rows[number]), [row for row in rows[number + 1 :] if any(row)]

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -73,7 +73,7 @@ class TagTable:
             with suppress(csv.Error):
                 lines = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
                 rows = list(islice(lines, HEAD_ROWS))
-                if form := tag_form(rows, collector, name):
+                if form := tag_form(rows, lines, collector, name):
                     return cls(source, encoding, separator, form, rows, choices, collector, name)
         return None
 
@@ -260,8 +260,8 @@ def _the_one_filled(columns: list[Floats], row: int) -> Floats:
     return values
 
 
-def tag_form(rows: list[Any], collector: Collector, name: str) -> Form | None:
+def tag_form(rows: list[Any], later: Iterable[Any], collector: Collector, name: str) -> Form | None:
     def is_mapped(text: str) -> bool:
         return key_of(text) in collector.known
 
-    return form_of(rows, is_mapped, is_named_after_a_tag=is_mapped(name))
+    return form_of(rows, later, is_mapped, name)

@@ -64,7 +64,7 @@ def told_and_stored(imports):
 
 WHOLE = [published("lines"), published("energy")]
 CORRECTED = [published("lines", (20, "friction_head_m", "700")), published("energy")]
-IN_HOURS = Source("log.csv", "Дата;Нитка;Участок;Время работы, мин\n13.05.2005;1;D1;1800\n".encode())
+IN_FEET = Source("log.csv", b"Date;Section;Line;Friction head, ft\n13.05.2005;D1;1;900000\n")
 IMPORTS = {
     "twice": ([(WHOLE, False), (WHOLE, False)], "'unchanged': 28"),
     "a differing value": ([(WHOLE, False), (CORRECTED, False)], "this gives 700"),
@@ -72,7 +72,7 @@ IMPORTS = {
     "a repeat": ([([published("lines", again=[0]), published("energy", again=[1])], False)], "'new': 28"),
     "a clash": ([([published("lines", (28, "flow_m3_s", "1.3"), again=[0])], False)], "Rows 2 and 30"),
     "a bad code in the last file": ([([WHOLE[0], published("energy", (7, "unit", "X"))], False)], "“X”"),
-    "a cell that is quoted late": ([(WHOLE, False), ([IN_HOURS], True)], "the cell says 1800"),
+    "a cell that is quoted late": ([(WHOLE, False), ([IN_FEET], True)], "the cell says 900000"),
 }
 
 

@@ -4,6 +4,7 @@ import os
 from datetime import timedelta
 from unittest import mock
 
+import pandas as pd
 import pytest
 from django.db.models import F
 from django.utils import timezone
@@ -20,12 +21,14 @@ from pipelines.models.history import ChangeSet, Channel
 from pipelines.models.imports import Import, SourceFile
 from pipelines.models.outbox import Message
 from pipelines.models.plant import Section
+from pipelines.models.readings import LineReading
 from pipelines.recompute.now import recompute_now
 from tests.pipelines.tags.support import (
     DAY,
     PLANT,
     add_tag,
     energy,
+    load,
     long_file,
     message_80020,
     readings,
@@ -149,6 +152,40 @@ def test_a_file_is_read_once_it_is_complete_and_again_when_it_has_grown(watched,
     look(watched)
     assert list(readings().values()) == [4900, 4910]
     assert sorted(one.name for one in tmp_path.iterdir()) == ["export.csv", "export.csv.part"]
+
+
+def listed_by_parameter(days, *names, heading="Параметр", every="1D"):
+    times = pd.date_range("2022-01-01", periods=days, freq=every)
+    values = {"Плотность, кг/м3": 860, "Вязкость, сСт": 14, "Расход, м3/ч": 4500}
+    body = (f"{time:%d.%m.%Y %H:%M};{name};{values.get(name, 400)}\n" for name in names for time in times)
+    return f"Дата;{heading};Значение\n{''.join(body)}"
+
+
+READINGS = ("Расход, м3/ч", "Плотность, кг/м3", "Вязкость, сСт", "Потери напора по длине, м")
+
+
+@pytest.mark.parametrize(("days", "first"), [(3, ()), (250, ("Погода",))])
+def test_a_list_of_parameters_is_a_log_in_a_folder_as_it_is_by_hand(watched, tmp_path, days, first):
+    text = listed_by_parameter(days, *first, *READINGS)
+    assert stored(text, section="S", dry_run=True).counts["lines"].new == days
+    (tmp_path / "log.csv").write_bytes(text.encode())
+    look(watched)
+    assert rejected(watched) == ""
+    assert list(LineReading.objects.values_list("flow_m3_s", "friction_head_m")) == [(1.25, 400)] * days
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        listed_by_parameter(3, *READINGS, every="2h"),
+        listed_by_parameter(3, *READINGS, heading="Тег"),
+        listed_by_parameter(3, "Ячейка 5", "Ячейка 6"),
+        listed_by_parameter(60, *READINGS, "0071"),
+    ],
+    ids=["hourly", "headed as tags", "no readings' names", "a mapped tag far down"],
+)
+def test_a_historians_list_of_parameters_stays_tags(section, text):
+    assert load(text, section="S", dry_run=True).tags
 
 
 def test_a_file_that_changes_while_it_is_read_is_not_stored(watched, tmp_path):
