@@ -5,6 +5,7 @@ import mmap
 import sys
 import tempfile
 from collections.abc import Mapping
+from threading import Lock
 from typing import Any
 from weakref import WeakSet
 
@@ -16,6 +17,7 @@ LEAST_SPILLED_BYTES = 2**20
 MOST_FILES = 150  # Each stays open, and a process may be held to 256.
 ALIGNMENT_BYTES = 64
 _files: WeakSet[mmap.mmap] = WeakSet()
+_lock = Lock()
 
 
 def spilled(arrays: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,8 +43,14 @@ def spilled_frame(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def give_back_memory() -> None:
-    """glibc keeps what is freed for later, where mapped arrays cannot use it."""
-    if _files and sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+    """After a step that read spilled arrays. Their files keep all that they hold."""
+    if not _files or sys.platform != "linux":
+        return
+    with _lock:
+        for mapping in _files:
+            mapping.madvise(mmap.MADV_DONTNEED)
+    # glibc keeps what is freed for later, where mapped arrays cannot use it.
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
 
 
@@ -55,7 +63,9 @@ def _mapped(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
             starts.append(file.tell())
             file.write(array.ravel().view(np.uint8).data)
         file.flush()
-        _files.add(mapping := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+        mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_WRITE)
+    with _lock:
+        _files.add(mapping)
     return {
         name: np.ndarray(array.shape, array.dtype, mapping, start)
         for (name, array), start in zip(arrays.items(), starts, strict=True)

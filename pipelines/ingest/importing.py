@@ -1,6 +1,6 @@
 """Imports files as one transaction: all of them, or nothing."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from django.db import transaction
@@ -15,7 +15,7 @@ from pipelines.ingest._tags.files import TagFiles
 from pipelines.ingest._tags.streams import OnDisk, head_of, opened
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Content, Source, open_source
-from pipelines.ingest.files.sheets import Sheet, SheetBuilder
+from pipelines.ingest.files.sheets import SheetBuilder
 from pipelines.ingest.findings import Findings, Place, Unreadable, listed, quoted
 from pipelines.ingest.gathering import Gathered, capped
 from pipelines.ingest.limits import COMMAND_LIMITS, MB, Limits
@@ -98,7 +98,9 @@ def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Co
         outcome.sheets += [sheet.name for sheet in content.sheets if sheet.name and sheet.codes.size]
         content.sheets = [sheet for sheet in content.sheets if sheet.name not in choices.skip_sheets]
         contents.append(content)
-        _spill(content.sheets)
+        for sheet in content.sheets:
+            _spill_fields(sheet, "codes", "row_numbers", "field_counts")
+        give_back_memory()
     for name in set(choices.skip_sheets).difference(outcome.sheets):
         findings.refuse(Place(), _("There is no sheet “%(name)s” to leave out.") % {"name": quoted(name)})
     return contents
@@ -155,7 +157,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
     for content in contents:
         if content.plant is None:
             found, read = read_sheets(content.name, content.sheets, context)
-            _spill(content.sheets, found, read)
+            _spill_read(found, read)
             tables += found
             batches += read
     batches = batches if context._is_incomplete else settle_oil(batches, context)
@@ -170,7 +172,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
     for subject in (*(Subject(table.name) for table in ALL_TABLES), Subject.CLEANINGS):
         if own := [batch for batch in batches if batch.subject is subject]:
             _check_rows(subject, Gathered(own), equipment, writer)
-            _spill(batches=own)
+            give_back_memory()
     check_sense(batches, writer, context)
 
 
@@ -180,13 +182,11 @@ def _check_rows(subject: Subject, rows: Gathered, equipment: Equipment, writer: 
     writer.cleanings(rows) if subject is Subject.CLEANINGS else writer.readings(subject, rows)
 
 
-def _spill(sheets: Iterable[Sheet] = (), tables: Iterable[Table] = (), batches: Iterable[Batch] = ()) -> None:
-    """After each step, since what the step has read is in memory again."""
+def _spill_read(tables: list[Table], batches: list[Batch]) -> None:
+    """A file that is read waits for the others."""
     give_back_memory()
-    for sheet in sheets:
-        _spill_fields(sheet, "codes", "row_numbers", "field_counts")
-    for table in tables:
-        _spill_fields(table.grid, "kinds", "with_point", "with_comma")
+    for grid in {id(table.grid): table.grid for table in tables}.values():
+        _spill_fields(grid, "kinds", "with_point", "with_comma")
     for batch in batches:
         batch.values = spilled(batch.values)
     give_back_memory()
@@ -199,8 +199,8 @@ def _spill_fields(holder: object, *names: str) -> None:
 def _store(writer: Writer, progress: Progress) -> None:
     """In parts, so that there is progress to show."""
     progress.begin(Stage.STORING, sum(len(plan.new) + len(plan.changed) for plan in writer.plans))
-    while writer.plans:
-        plan = writer.plans.pop(0)  # What is stored frees its memory.
+    for plan in writer.plans:
+        give_back_memory()
         new = _new_in_order(plan)
         for first in range(0, max(len(new), 1), ROWS_AT_A_TIME):
             part = replace(plan, new=new.iloc[first : first + ROWS_AT_A_TIME])

@@ -42,5 +42,14 @@ class Batch:
             self.subject, self.table, self.rows[wanted], values, self.sources, self.is_faulty[wanted], waiting
         )
 
+    def _keep(self, wanted: Mask) -> None:
+        """As `only`, but in place and a column at a time, so that a large batch is never held twice."""
+        if wanted.all():
+            return
+        self.rows, self.is_faulty = self.rows[wanted], self.is_faulty[wanted]
+        for columns in (self.values, self._per_density):
+            for name in columns:
+                columns[name] = columns[name][wanted]
+
     def place(self, at: int, name: str | None) -> Place:
         return self.table.place(self.rows[at], self.sources.get(name or ""))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from django.utils.translation import gettext as _
 
+from pipelines.ingest._spilling import give_back_memory
 from pipelines.ingest.files.sheets import Indexes, Sheet
 from pipelines.ingest.findings import Place
 from pipelines.ingest.tables._beside import split_beside
@@ -102,6 +103,7 @@ def _read_tables(tables: list[Table], context: Context) -> Iterator[Batch]:
             continue
         unreadable = review_columns(rows, context)
         rows = _with_figures(rows, context) if is_log else rows
+        give_back_memory()
         keys = Keys(rows, captions, _caption_of(rows, title_rows), context)
         if len(rows):
             yield from (

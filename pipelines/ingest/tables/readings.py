@@ -7,6 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from analytics.arrays import Floats
+from pipelines.ingest._spilling import give_back_memory
 from pipelines.ingest.choices import ALL_LINES
 from pipelines.ingest.files.sheets import Mask
 from pipelines.ingest.findings import quoted
@@ -33,6 +34,14 @@ class ReadingsReader:
     _run_hours: dict[Column, Floats] = field(default_factory=dict)  # by the flow's column
 
     def batches(self) -> Iterator[Batch]:
+        found = list(self._of_all_rows())
+        self.figures = {}  # The batches alone now hold them.
+        give_back_memory()
+        for batch, is_wanted in found:
+            batch._keep(is_wanted)
+            yield batch
+
+    def _of_all_rows(self) -> Iterator[tuple[Batch, Mask]]:
         try:
             log = as_days(self.keys, self.unreadable)
         except Unanswered:
@@ -47,6 +56,7 @@ class ReadingsReader:
         is_undated = np.isnat(days) & ~bad_days
         message = _("The row has figures but no date. If it is a total, write “Total” in it.")
         rows.refuse(is_undated, dated, lambda _at: message, context)
+        give_back_memory()
         for group in group_columns(rows.table, context):
             sections, bad_sections = self.keys.sections(group.section)
             read = self._lines if group.subject is Subject.LINES else self._energy
@@ -56,7 +66,7 @@ class ReadingsReader:
             for key in ("date", "section", "line", "unit"):
                 if column := self.keys.column(key):
                     batch.sources.setdefault(key, column)
-            yield batch.only(is_wanted & ~bad_sections)
+            yield batch, is_wanted & ~bad_sections
 
     def _figures(self, column: Column) -> tuple[Floats, Mask]:
         rows = self.keys.rows

@@ -110,6 +110,8 @@ def test_spilled_arrays_are_equal_and_hold_few_files_open(monkeypatch):
     }
     copies = [_spilling.spilled(arrays) for _ in range(3)]
     assert [isinstance(copy["turned"].base, mmap) for copy in copies] == [True, True, False]
+    copies[0]["odd"][0] = arrays["odd"][0] = 7
+    _spilling.give_back_memory()
     for name, array in arrays.items():
         np.testing.assert_array_equal(copies[0][name], array, strict=True)
     del copies
