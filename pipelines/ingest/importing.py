@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -11,13 +10,15 @@ from django.utils.translation import gettext as _
 from analytics._readings import ALL_TABLES
 from pipelines.ingest._oil import settle_oil
 from pipelines.ingest._sense import check_sense
+from pipelines.ingest._spilling import give_back_memory, spilled
 from pipelines.ingest._tags.files import TagFiles
+from pipelines.ingest._tags.streams import OnDisk, head_of, opened
 from pipelines.ingest.choices import Choices, ColumnChoice
 from pipelines.ingest.files.opening import Content, Source, open_source
 from pipelines.ingest.files.sheets import SheetBuilder
 from pipelines.ingest.findings import Findings, Place, Unreadable, listed, quoted
 from pipelines.ingest.gathering import Gathered, capped
-from pipelines.ingest.limits import COMMAND_LIMITS, Limits
+from pipelines.ingest.limits import COMMAND_LIMITS, MB, Limits
 from pipelines.ingest.line_energy import total_by_section
 from pipelines.ingest.outcome import Outcome
 from pipelines.ingest.preview import describe_layouts
@@ -39,7 +40,6 @@ from pipelines.writes.history import Changes, change_set
 from pipelines.writes.readings import _new_in_order, store_readings
 
 ROWS_AT_A_TIME = 50_000
-_SHORTEST_DAY_MS = 23 * 3_600_000
 
 
 @dataclass
@@ -60,10 +60,6 @@ def run_import(request: Request, accept: Callable[[Outcome, Changes], bool]) -> 
     tags = TagFiles(request.choices, request.limits, request.progress, findings)
     others = replace(request, sources=tags.take_files(request.sources))
     contents = tags.take_sheets(_open_all(others, findings, outcome))
-    if _are_parameters(tags) and not request._delivered_by:
-        findings, outcome = Findings(), Outcome()
-        tags = TagFiles(request.choices, request.limits, request.progress, findings)
-        contents = _open_all(request, findings, outcome)
     reason = ", ".join(source.name for source in request.sources)
     with change_set(channel=Channel.FILE, user=request.user, reason=reason) as changes:
         changes._author = request._delivered_by
@@ -88,16 +84,6 @@ def run_import(request: Request, accept: Callable[[Outcome, Changes], bool]) -> 
     return outcome
 
 
-def _are_parameters(tags: TagFiles) -> bool:
-    """A list of date, parameter and value looks like a historian's, but names readings, once a day."""
-    found, headings = tags.collector, HeadingReader(Equipment.of({}, [], []))
-    if found.mapped or not found.unmapped:
-        return False
-    if any((np.diff(samples["ms"]) < _SHORTEST_DAY_MS).any() for samples in found.unmapped.values()):
-        return False
-    return 2 * sum(bool(headings.read([name]).meaning) for name in found.unmapped) >= len(found.unmapped)
-
-
 def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Content]:
     contents = []
     choices = request.choices
@@ -112,6 +98,9 @@ def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Co
         outcome.sheets += [sheet.name for sheet in content.sheets if sheet.name and sheet.codes.size]
         content.sheets = [sheet for sheet in content.sheets if sheet.name not in choices.skip_sheets]
         contents.append(content)
+        for sheet in content.sheets:
+            _spill_fields(sheet, "codes", "row_numbers", "field_counts")
+        give_back_memory()
     for name in set(choices.skip_sheets).difference(outcome.sheets):
         findings.refuse(Place(), _("There is no sheet “%(name)s” to leave out.") % {"name": quoted(name)})
     return contents
@@ -119,8 +108,15 @@ def _open_all(request: Request, findings: Findings, outcome: Outcome) -> list[Co
 
 def _expected_rows(sources: list[Source]) -> int | None:
     """Unknown for a workbook."""
-    is_text = all(not source.data.startswith((b"PK", b"\xd0\xcf")) for source in sources)
-    return sum(source.data.count(b"\n") for source in sources) if is_text else None
+    is_text = all(not head_of(source, 2).startswith((b"PK", b"\xd0\xcf")) for source in sources)
+    return sum(map(_count_lines, sources)) if is_text else None
+
+
+def _count_lines(source: Source) -> int:
+    if not isinstance(source, OnDisk):
+        return source.data.count(b"\n")
+    with opened(source) as stream:
+        return sum(data.count(b"\n") for data in iter(lambda: stream.read(MB), b""))
 
 
 def stored_equipment() -> Equipment:
@@ -161,6 +157,7 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
     for content in contents:
         if content.plant is None:
             found, read = read_sheets(content.name, content.sheets, context)
+            _spill_read(found, read)
             tables += found
             batches += read
     batches = batches if context._is_incomplete else settle_oil(batches, context)
@@ -174,17 +171,36 @@ def _check_tables(contents: list[Content], request: Request, writer: Writer) -> 
     writer._note_samples(batches)
     for subject in (*(Subject(table.name) for table in ALL_TABLES), Subject.CLEANINGS):
         if own := [batch for batch in batches if batch.subject is subject]:
-            rows = Gathered(own)
-            if subject is Subject.ENERGY:
-                total_by_section(rows, equipment, findings)
-            writer.cleanings(rows) if subject is Subject.CLEANINGS else writer.readings(subject, rows)
+            _check_rows(subject, Gathered(own), equipment, writer)
+            give_back_memory()
     check_sense(batches, writer, context)
+
+
+def _check_rows(subject: Subject, rows: Gathered, equipment: Equipment, writer: Writer) -> None:
+    if subject is Subject.ENERGY:
+        total_by_section(rows, equipment, writer.findings)
+    writer.cleanings(rows) if subject is Subject.CLEANINGS else writer.readings(subject, rows)
+
+
+def _spill_read(tables: list[Table], batches: list[Batch]) -> None:
+    """A file that is read waits for the others."""
+    give_back_memory()
+    for grid in {id(table.grid): table.grid for table in tables}.values():
+        _spill_fields(grid, "kinds", "with_point", "with_comma")
+    for batch in batches:
+        batch.values = spilled(batch.values)
+    give_back_memory()
+
+
+def _spill_fields(holder: object, *names: str) -> None:
+    vars(holder).update(spilled({name: getattr(holder, name) for name in names}))
 
 
 def _store(writer: Writer, progress: Progress) -> None:
     """In parts, so that there is progress to show."""
     progress.begin(Stage.STORING, sum(len(plan.new) + len(plan.changed) for plan in writer.plans))
     for plan in writer.plans:
+        give_back_memory()
         new = _new_in_order(plan)
         for first in range(0, max(len(new), 1), ROWS_AT_A_TIME):
             part = replace(plan, new=new.iloc[first : first + ROWS_AT_A_TIME])

@@ -7,6 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from analytics.arrays import Floats
+from pipelines.ingest._spilling import give_back_memory
 from pipelines.ingest.choices import ALL_LINES
 from pipelines.ingest.files.sheets import Mask
 from pipelines.ingest.findings import quoted
@@ -33,6 +34,14 @@ class ReadingsReader:
     _run_hours: dict[Column, Floats] = field(default_factory=dict)  # by the flow's column
 
     def batches(self) -> Iterator[Batch]:
+        found = list(self._of_all_rows())
+        self.figures = {}  # The batches alone now hold them.
+        give_back_memory()
+        for batch, is_wanted in found:
+            batch._keep(is_wanted)
+            yield batch
+
+    def _of_all_rows(self) -> Iterator[tuple[Batch, Mask]]:
         try:
             log = as_days(self.keys, self.unreadable)
         except Unanswered:
@@ -47,6 +56,7 @@ class ReadingsReader:
         is_undated = np.isnat(days) & ~bad_days
         message = _("The row has figures but no date. If it is a total, write “Total” in it.")
         rows.refuse(is_undated, dated, lambda _at: message, context)
+        give_back_memory()
         for group in group_columns(rows.table, context):
             sections, bad_sections = self.keys.sections(group.section)
             read = self._lines if group.subject is Subject.LINES else self._energy
@@ -56,7 +66,7 @@ class ReadingsReader:
             for key in ("date", "section", "line", "unit"):
                 if column := self.keys.column(key):
                     batch.sources.setdefault(key, column)
-            yield batch.only(is_wanted & ~bad_sections)
+            yield batch, is_wanted & ~bad_sections
 
     def _figures(self, column: Column) -> tuple[Floats, Mask]:
         rows = self.keys.rows
@@ -76,7 +86,7 @@ class ReadingsReader:
         batch = Batch(
             group.subject, rows.table, rows.indexes, {}, dict(group.columns), np.zeros(len(rows), bool)
         )
-        values, unknown = batch.values, np.full(len(rows), np.nan)
+        values = batch.values
         if group.columns.get(FLOW) in self._run_hours and not group.columns.keys() & {"hours", "downtime"}:
             values["hours"] = self._run_hours[group.columns[FLOW]]
         for meaning in sorted(group.columns, key=lambda key: key not in ("hours", "downtime", DENSITY)):
@@ -84,13 +94,11 @@ class ReadingsReader:
             raw, failed = self._figures(column)
             batch.is_faulty |= failed
             if not column.unit:
-                values[meaning] = unknown
+                values[meaning] = np.full(len(rows), np.nan)
                 continue
-            density = values.get(DENSITY, unknown)
-            hours = np.nan_to_num(values.get("hours", unknown), nan=24)
-            ours = conversion.converted(
-                raw, meaning, column.unit, np.where(density > 0, density, np.nan), hours
-            )
+            density = np.where(values[DENSITY] > 0, values[DENSITY], np.nan) if DENSITY in values else np.nan
+            hours = np.nan_to_num(values.get("hours", np.nan), nan=24)
+            ours = conversion.converted(raw, meaning, column.unit, density, hours)
             values[meaning] = ours if ours is raw else conversion.without_noise(ours)
             if meaning == "downtime" and "hours" not in group.columns:
                 values["hours"], batch.sources["hours"] = 24 - np.nan_to_num(values[meaning]), column
@@ -211,18 +219,18 @@ class ReadingsReader:
         is_wanted = self._is_given([column])
         batch = self._converted(group, is_wanted)
         units = "" if column.is_whole else group.pump or keys.typed_units
-        lines = ALL_LINES if column.is_whole else group.line or keys.typed_lines
         named = keys.column("unit")
+        lines = "" if named else ALL_LINES if column.is_whole else group.line or keys.typed_lines
         batch.values["unit"], is_left_out = keys._known_units(
             sections, keys.resolved(sections, units, "unit"), column if group.pump else named or column
         )
-        batch.values["line"] = keys.resolved(sections, "" if keys.column("unit") else lines, "line")
+        batch.values["line"] = keys.resolved(sections, lines, "line")
         if group.pump:
             batch.sources["unit"] = column
         if named and named.label != "unit":
             message = _("Rows without a pump unit are taken as the section's total: %(rows)s.")
             rows.note(is_wanted & ~self._is_given([named]), message, keys.context, named)
-        is_idle = ~is_wanted & (batch.values.get("hours", np.ones(len(rows))) == 0)
+        is_idle = ~is_wanted & (batch.values.get("hours", 1) == 0)
         is_marked = rows.kinds[:, column.index] == Kind.MISSING
         is_lost = ~is_wanted & (is_marked | self._is_given(group.own)) & ~is_idle
         message = _("The electricity is missing, so no reading is stored: rows %(rows)s.")
