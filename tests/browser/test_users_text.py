@@ -65,7 +65,8 @@ def test_awkward_names_break_no_page_and_no_link(engineer):
         page.goto("about:blank")
         assert page.goto(url).status == 200, url
         page.locator("[data-chart='']").first.wait_for(state="detached")
-        assert not page.locator("main img, main script:not([type='application/json'])").count(), url
+        pictures = "main img:not([src$='.png'])" if "/help/" in url else "main img"  # the manual has its own
+        assert not page.locator(f"{pictures}, main script:not([type='application/json'])").count(), url
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             too_wide.append(url)
         waiting += page.eval_on_selector_all("a[href]", "links => links.map((link) => link.href)")

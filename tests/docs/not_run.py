@@ -1,6 +1,7 @@
 """The manual's commands that a test cannot run, why not, and what is checked instead."""
 
 import argparse
+import os
 import re
 import runpy
 import shlex
@@ -53,9 +54,12 @@ def check_python(words):
 
 def recipe_of(words):
     """The last command that make would run."""
-    planned = subprocess.run(
-        ["make", "--dry-run", "--no-print-directory", *words[1:]], cwd=ROOT, capture_output=True, text=True
-    )
+    # Under `make test ARGS=...`, make would hand those arguments on.
+    environment = {
+        name: value for name, value in os.environ.items() if not re.match("MAKE|MFLAGS|ARGS", name)
+    }
+    command = ["make", "--dry-run", "--no-print-directory", *words[1:]]
+    planned = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert planned.returncode == 0, planned.stderr
     assert "Nothing to be done" not in planned.stdout
     return shlex.split(planned.stdout.splitlines()[-1])

@@ -48,9 +48,7 @@ def diameter(request: HttpRequest, code: str) -> HttpResponse:
         "line": line,
         "standing": standing,
         "alerts": alerts,
-        "live": [(today, describe(today.alert)) for today in todays(alerts, {section.pk: standing.state})]
-        if alerts
-        else [],
+        "live": [(today, describe(today.alert)) for today in todays(alerts, {section.pk: standing.state})],
         "chart": chart,
         "performance": performance,
         "last_pumped": pumped.values(
