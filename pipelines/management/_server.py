@@ -2,6 +2,8 @@
 
 import socket
 import sys
+import threading
+import time
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -13,6 +15,8 @@ from waitress.task import ThreadedTaskDispatcher
 
 from pipelines.monitoring._probes import PROBE_PATHS
 
+READS = ("GET", "HEAD", "OPTIONS")
+TURN_S = 0.1
 PROBE_THREADS = 2
 # A request with a large body or answer holds a temporary file for each, beside its socket.
 FILES_PER_CONNECTION = 3
@@ -29,13 +33,43 @@ class Lanes:
 
     def add_task(self, channel: Any) -> None:
         request = channel.requests[0]  # a malformed one has neither path nor method
-        lane = "read" if getattr(request, "command", "GET") in ("GET", "HEAD", "OPTIONS") else "write"
+        lane = "read" if getattr(request, "command", "GET") in READS else "write"
         path = getattr(request, "path", "")
         self.lanes[path if path in PROBE_PATHS else lane].add_task(channel)
 
     def shutdown(self) -> None:
         for lane in self.lanes.values():
             lane.shutdown()
+
+
+class Turns:
+    """Lets only so many reads compute at once, as threads that pass Python's lock around all run slower.
+
+    A turn lapses by itself, so a slow request holds up the others for TURN_S at most.
+    """
+
+    def __init__(self, application: Any, count: int) -> None:
+        self.application, self.count = application, count
+        self.door, self.changed = threading.Lock(), threading.Condition()
+        self.lapsing: dict[int, float] = {}  # by thread
+
+    def __call__(self, environ: dict[str, Any], start_response: Any) -> Any:
+        if environ["REQUEST_METHOD"] not in READS or environ["PATH_INFO"] in PROBE_PATHS:
+            return self.application(environ, start_response)
+        with self.door, self.changed:  # the door keeps those who wait in order
+            while len(left_s := self.turns_left_s()) >= self.count:
+                self.changed.wait(min(left_s))
+            self.lapsing[threading.get_ident()] = time.monotonic() + TURN_S
+        try:
+            return self.application(environ, start_response)
+        finally:
+            with self.changed:
+                del self.lapsing[threading.get_ident()]
+                self.changed.notify()
+
+    def turns_left_s(self) -> list[float]:
+        now = time.monotonic()
+        return [moment - now for moment in self.lapsing.values() if moment > now]
 
 
 def allow_open_files(count: int) -> None:
@@ -64,6 +98,8 @@ def listen(application: Any, host: str, port: int) -> Any:
     options: dict[str, Any] = settings.WAITRESS
     allow_open_files(FILES_PER_CONNECTION * options["connection_limit"] + 256)
     sockets = bound_sockets(host, port)
+    # PostgreSQL works in a process of its own, so a second read can compute while the first waits for it.
+    application = Turns(application, 2 if connection.vendor == "postgresql" else 1)
     return create_server(application, sockets=sockets, _dispatcher=Lanes(options["threads"]), **options)
 
 

@@ -2,17 +2,20 @@
 
 import http.client
 import json
+import queue
 import select
 import shutil
 import signal
 import socket
 import sqlite3
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import pytest
 
-from pipelines.management._server import listen
+from pipelines.management._server import Turns, listen
 from tests.services.installation import Installation
 
 pytestmark = pytest.mark.services
@@ -106,3 +109,34 @@ def test_a_stopped_servers_sqlite_file_holds_every_write_by_itself(tmp_path):
         copy = shutil.copy(site.home / "borewatch.sqlite3", tmp_path)
     with closing(sqlite3.connect(copy)) as database:
         assert database.execute("SELECT code FROM pipelines_section").fetchall() == [("A",)]
+
+
+def test_reads_take_turns_but_a_slow_one_holds_up_nobody_for_good(monkeypatch):
+    entered, may_end = queue.SimpleQueue(), threading.Event()
+
+    def application(environ, _start_response):
+        entered.put(environ["PATH_INFO"])
+        if environ["PATH_INFO"] == "/slow":
+            may_end.wait(30)
+        return []
+
+    def send(turns, path, method="GET"):
+        return pool.submit(turns, {"REQUEST_METHOD": method, "PATH_INFO": path}, None)
+
+    with ThreadPoolExecutor(4) as pool:
+        lapsing = Turns(application, 1)
+        send(lapsing, "/slow")
+        assert entered.get(timeout=10) == "/slow"
+        assert send(lapsing, "/next").result(10) == []
+        assert entered.get(timeout=10) == "/next"
+
+        monkeypatch.setattr("pipelines.management._server.TURN_S", 3600)
+        lasting = Turns(application, 1)
+        send(lasting, "/slow")
+        assert entered.get(timeout=10) == "/slow"
+        waiting = send(lasting, "/waits")
+        assert [send(lasting, *one).result(10) for one in (["/healthz"], ["/write", "POST"])] == [[], []]
+        assert [entered.get(timeout=10) for _ in range(2)] == ["/healthz", "/write"]
+        assert not waiting.done()
+        may_end.set()
+        assert waiting.result(10) == []
