@@ -13,7 +13,7 @@ from analytics.savings.rates import DatedRate
 from analytics.savings.totals import StoredCycle
 from pipelines.models.plant import Section
 from pipelines.models.runs import Memo
-from pipelines.recompute.memos import code_digest, unpack, write_memo
+from pipelines.recompute.memos import _unpacked, code_digest, write_memo
 
 SUMS, STEPS = "_totals", "_totals, by day"
 
@@ -47,8 +47,8 @@ def holding(name: str, codes: Mapping[int, str], rates: Sequence[DatedRate]) -> 
         section_id__in=codes,
         section__state__computed_version=F("section__state__input_version"),
     )
-    for pk, content in memos.values_list("section_id", "content"):
-        if (memo := unpack(bytes(content)))["rates"] == rates_of(codes[pk], rates):
+    for pk, memo in _unpacked(memos, "section_id"):
+        if memo["rates"] == rates_of(codes[pk], rates):
             yield pk, memo
 
 

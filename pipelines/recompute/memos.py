@@ -2,13 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from math import prod
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import QuerySet
 
 import analytics
 from pipelines.models.plant import Section
@@ -51,7 +55,22 @@ def unpack(content: bytes) -> dict[str, Any]:
 
 def read_memos(section: Section, **lookups: str) -> dict[str, dict[str, Any]]:
     stored = Memo.objects.filter(section=section, code_digest=code_digest(), **lookups)
-    return {name: unpack(bytes(content)) for name, content in stored.values_list("name", "content")}
+    return dict(_unpacked(stored, "name"))
+
+
+def _unpacked(memos: QuerySet[Memo], key: str) -> Iterator[tuple[Any, dict[str, Any]]]:
+    rows: Any = memos.values_list(key, "content")
+    if connection.vendor == "postgresql":  # Django would have it send each byte as two letters
+        from psycopg import Cursor
+
+        connection.ensure_connection()
+        with (
+            suppress(EmptyResultSet),
+            connection.wrap_database_errors,
+            Cursor(connection.connection) as cursor,
+        ):
+            rows = cursor.execute(*rows.query.sql_with_params(), binary=True).fetchall()
+    return ((name, unpack(bytes(content))) for name, content in rows)
 
 
 def read_memo(section: Section, name: str) -> dict[str, Any] | None:
@@ -59,15 +78,8 @@ def read_memo(section: Section, name: str) -> dict[str, Any] | None:
 
 
 def write_memo(section: Section, name: str, memo: Mapping[str, Any]) -> None:
-    _write_memos(section, {name: memo})
-
-
-def _write_memos(section: Section, memos: Mapping[str, Mapping[str, Any]]) -> None:
     Memo.objects.bulk_create(
-        [
-            Memo(section=section, name=name, code_digest=code_digest(), content=pack(memos[name]))
-            for name in memos
-        ],
+        [Memo(section=section, name=name, code_digest=code_digest(), content=pack(memo))],
         update_conflicts=True,
         unique_fields=["section", "name"],
         update_fields=["code_digest", "content"],
