@@ -178,17 +178,26 @@ def answers(cleaning: Cleaning, alert: Alert) -> bool:
 
 
 def just_finished(section_ids: Collection[int]) -> list[Cleaning]:
-    """The latest first."""
+    """The latest last."""
     last_day = "section__state__last_day"
     recent = Q(end__gte=F(last_day) - SHOWN_WITHIN) | Q(**{last_day: None}, end__isnull=False)
     return list(
-        Cleaning.objects.filter(recent, section__in=section_ids).select_related("line").order_by("-end")
+        Cleaning.objects.filter(recent, section__in=section_ids).select_related("line").order_by("end")
     )
 
 
-def cleaned_on(alert: Alert, finished: Sequence[Cleaning]) -> date | None:
-    own = (one.end for one in finished if one.section_id == alert.section_id and answers(one, alert))
-    return end if (end := next(own, None)) and end >= alert.raised_on else None
+def cleaned_on(alert: Alert, finished: Sequence[Cleaning], figures: Mapping[str, Any]) -> date | None:
+    """None unless each of the alert's lines has been cleaned since it was raised."""
+    ends = {
+        one.line.code if one.line else None: one.end
+        for one in finished
+        if one.section_id == alert.section_id
+        and one.end
+        and one.end >= alert.raised_on
+        and answers(one, alert)
+    }
+    is_whole = None in ends or ends.keys() >= set(alert.lines or figures.get("lines", ()))
+    return max(ends.values(), default=None) if is_whole else None
 
 
 def todays(alerts: Sequence[Alert], states: Mapping[int, SectionState] | None = None) -> list[Today]:
@@ -208,7 +217,7 @@ def todays(alerts: Sequence[Alert], states: Mapping[int, SectionState] | None = 
         if alert.kind in CURED_BY_CLEANING:
             today.kwh_per_day, today.reason, today.remark = wax_cost(state.summary, alert.lines)
             today.cleaning = next((one for one in cleanings[alert.section_id] if answers(one, alert)), None)
-            today.cleaned_on = cleaned_on(alert, finished)
+            today.cleaned_on = cleaned_on(alert, finished, state.summary.get("fouling") or {})
         elif alert.kind == AlertKind.PUMP_WEAR and unit:
             today.reason = unit.reason
             today.kwh_per_day = (

@@ -1,6 +1,7 @@
 """Alerts, cleanings and rulings, through their pages."""
 
 from datetime import date, timedelta
+from unittest.mock import patch
 
 import pytest
 from django.db.models import F
@@ -94,6 +95,16 @@ def test_a_finished_cleaning_that_nobody_planned_is_not_asked_for_again(
         awaits_readings,
     )
     assert (">Done, awaiting readings<" in engineer.get("/").text) == awaits_readings
+
+
+@pytest.mark.parametrize("named", [["1", "2"], []])
+def test_a_cleaning_of_one_line_leaves_the_other_to_be_cleaned(engineer, druzhba, named):
+    url, day = f"/alerts/{raise_alert(druzhba, lines=named).pk}/", date(2005, 5, 26)
+    for line, is_asked_for in (("1", True), ("2", False)):
+        add(Cleaning(section=druzhba, start=day, end=day, line=druzhba.lines.get(code=line)))
+        with patch("pipelines.recompute.section.sync_alerts"):  # the planted alert stays
+            recompute_now()
+        assert ("Run a cleaning pig" in engineer.get(url).text) == is_asked_for
 
 
 def test_an_alert_that_outlasts_its_cleaning_by_over_a_week_of_readings_asks_for_another(engineer, druzhba):
