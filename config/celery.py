@@ -12,6 +12,7 @@ from celery import Celery, signals
 from django.apps import apps
 from django.conf import settings
 
+from config._abandoned import refuse_abandoned_database
 from pipelines.background import _courier, _liveness
 from pipelines.background.registry import all_jobs
 
@@ -61,8 +62,7 @@ def keep_our_logging(**_details: object) -> None:
 
 @signals.worker_init.connect
 def _refuse_abandoned_database(**_details: object) -> None:
-    if warning := import_module("pipelines.backup._moved").abandoned_warning():
-        raise SystemExit(warning)
+    refuse_abandoned_database()
 
 
 @signals.worker_init.connect

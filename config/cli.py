@@ -34,4 +34,8 @@ def main() -> None:
         isolate_demo()
     from django.core.management import execute_from_command_line
 
+    from config._abandoned import WRITING_COMMANDS, refuse_abandoned_database
+
+    if "".join(sys.argv[1:2]).startswith(WRITING_COMMANDS):
+        refuse_abandoned_database()
     execute_from_command_line()

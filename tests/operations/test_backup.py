@@ -1,6 +1,7 @@
 import json
 import stat
 import subprocess
+import sys
 import zipfile
 
 import pytest
@@ -181,6 +182,8 @@ def test_the_abandoned_file_is_served_and_written_only_on_purpose(original, post
         said = refusal(forgetful, *BOREWATCH, "serve", "--port", free_port())
         assert all(way in said for way in ("Set DATABASE_URL", "borewatch restore", f"delete {note}"))
         assert "left behind" in refusal(forgetful, *BOREWATCH, "import", PUBLISHED / "lines.csv")
+        assert "left behind" in refusal(forgetful, *BOREWATCH, "changepassword", "admin")
+        assert "left behind" in refusal(forgetful, sys.executable, "-c", "import config.wsgi")
         # As in a service that was started before the move.
         job = "from pipelines.jobs._upkeep import make_scheduled_backup as job; job()"
         assert "left behind" in forgetful.run("shell", "--command", job).stderr
