@@ -7,6 +7,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import TooManyFieldsSent, TooManyFilesSent
+from django.db import connection as database
 from django.db.backends.signals import connection_created
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -36,6 +37,8 @@ def answer(request: HttpRequest, message: str, status: int, **more: str) -> Http
 
 
 def unavailable(request: HttpRequest, outage: Outage) -> HttpResponse:
+    if not database.in_atomic_block:
+        database.close()  # Django never tests a SQLite connection, and would keep one that cannot write
     response = answer(request, str(outage.message), outage.status, cause=outage.cause)
     response["Retry-After"] = outage.retry_after_s
     return response

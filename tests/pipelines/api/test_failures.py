@@ -58,6 +58,15 @@ def test_a_write_that_waits_too_long_for_a_lock_is_told_to_come_back(
         assert server.submit(call, "patch", {"name": "Mine"}).result(20).status_code == 200
 
 
+def test_a_connection_that_cannot_write_is_not_kept(transactional_db, plant, api_as):
+    client = api_as("engineer")
+    client.raise_request_exception = False
+    on_sqlite = connection.vendor == "sqlite"
+    with connection.cursor() as cursor:
+        cursor.execute("PRAGMA query_only = ON" if on_sqlite else "SET default_transaction_read_only = on")
+    assert [client.patch(SECTION, {"name": "Mine"}).status_code for _ in range(2)] == [503, 200]
+
+
 @contextmanager
 def no_room():
     """SQLite may not grow. PostgreSQL has no such limit, so a trigger raises its error of a full disk."""
