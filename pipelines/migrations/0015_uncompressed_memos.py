@@ -1,10 +1,12 @@
+from typing import Any
+
 from django.db import migrations
 
 
-def storage(kind):
+def storage(kind: str) -> Any:
     """Memos are mostly doubles, which PostgreSQL compresses slowly and to little effect."""
 
-    def run(_apps, editor):
+    def run(_apps: Any, editor: Any) -> None:
         if editor.connection.vendor == "postgresql":
             editor.execute(f"ALTER TABLE pipelines_memo ALTER COLUMN content SET STORAGE {kind}")
 
