@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from django.views import defaults
 from rest_framework.permissions import SAFE_METHODS
 
-from pipelines._outages import Outage, outage_of
+from pipelines._outages import AWAY, Outage, outage_of
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -37,7 +37,7 @@ def answer(request: HttpRequest, message: str, status: int, **more: str) -> Http
 
 
 def unavailable(request: HttpRequest, outage: Outage) -> HttpResponse:
-    if not database.in_atomic_block:
+    if outage is AWAY and not database.in_atomic_block:
         database.close()  # Django never tests a SQLite connection, and would keep one that cannot write
     response = answer(request, str(outage.message), outage.status, cause=outage.cause)
     response["Retry-After"] = outage.retry_after_s
