@@ -69,7 +69,8 @@ def test_awkward_names_break_no_page_and_no_link(engineer):
         assert not page.locator(f"{pictures}, main script:not([type='application/json'])").count(), url
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             too_wide.append(url)
-        waiting += page.eval_on_selector_all("a[href]", "links => links.map((link) => link.href)")
+        links = page.eval_on_selector_all("a[href]", "links => links.map((link) => link.href)")
+        waiting += [link for link in links if link.startswith(f"{engineer.address}/")]
     assert not too_wide
     assert len(seen) > 30
     assert TEXT in engineer.open("/").inner_text(".sections")
