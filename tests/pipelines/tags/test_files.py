@@ -43,6 +43,11 @@ PER_TAG = {
 }
 
 
+def gzipped(content):
+    """With no time in it, so that every worker gives its test the same name."""
+    return gzip.compress(content, mtime=0)
+
+
 def workbook(*table):
     book = openpyxl.Workbook()
     for row in table:
@@ -80,7 +85,7 @@ FORMS = {
         "A.PT": f"{DAY} 10:00,28.8,192",
     },
     "zip": {"all.zip": zipped({f"may/{name}": text for name, text in PER_TAG.items()} | {"__MACOSX/x": "?"})},
-    "gzip": {f"{name}.gz": gzip.compress(text.encode()) for name, text in PER_TAG.items()},
+    "gzip": {f"{name}.gz": gzipped(text.encode()) for name, text in PER_TAG.items()},
     "workbook": workbook(
         ["Timestamp", "A.FT", "A.PT"],
         [datetime.fromisoformat(f"{DAY} 10:00"), 4900.5, 28.8],
@@ -172,7 +177,7 @@ def test_another_sections_tags_are_left_out_where_a_section_is_chosen(section):
         (message_80020({"0071": [1] * 48}, day="2023513"), "is not a date"),
         (message_80020({"A.FT": [1] * 48}), "must measure energy_kwh"),
         (message_80020({"0071": ["&a;"] * 48}, prolog='<!DOCTYPE message [<!ENTITY a "1">]>'), "DOCTYPE"),
-        (gzip.compress(LONG.encode())[:-12], "archive is damaged"),
+        (gzipped(LONG.encode())[:-12], "archive is damaged"),
         (zipped({"inner.zip": zipped({"a.csv": LONG})}), "inside an archive"),
         (
             zipped({"a.csv": LONG}).replace(
