@@ -42,8 +42,12 @@ def test_pages_are_kept_until_what_they_show_changes_and_not_across_languages_or
     other = type(client)()
     other.force_login(viewer)
     assert visit(client, "/", "alert")[1]
-    # The minute may turn between two visits, but not between three.
-    assert not (visit(client, "/", "alert")[1] and visit(client, "/", "alert")[1])
+    with pytest.MonkeyPatch.context() as patches:
+        if connection.vendor == "postgresql":  # its snapshot also moves with the other test process's writes
+            patches.setattr("pipelines.web.pages.overview.last_commit", lambda: "no write")
+            client.get("/")
+        # The minute may turn between two visits, but not between three.
+        assert not (visit(client, "/", "alert")[1] and visit(client, "/", "alert")[1])
     assert ("Add a section" in client.get("/").text, "Add a section" in other.get("/").text) == (True, False)
     Section.objects.update(name="Renamed behind the write path")
     assert "Renamed behind the write path" in client.get("/").text
